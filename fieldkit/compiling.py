@@ -78,21 +78,44 @@ def kernel(function: Function) -> Function:
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        arguments = tuple(
-            np.require(a, requirements=("C", "W")) if isinstance(a, np.ndarray) else a for a in arguments
-        )
-        with _compiling:
-            if not compiled:
-                compiled.append(_compile_for(function, arguments))
+        arguments = tuple(map(_contiguous, arguments))
+        if not compiled:
+            with _compiling:
+                if not compiled:
+                    compiled.append(_compile_for(function, arguments))
         return compiled[0](*arguments)
 
     return cast(Function, call)
+
+
+def lowest_bit(mask: int) -> int:
+    """The position of the lowest bit that is set. In a kernel it is one instruction."""
+    return (int(mask) & -int(mask)).bit_length() - 1
+
+
+def _contiguous(argument: Any) -> Any:
+    if isinstance(argument, np.ndarray) and not (argument.flags.c_contiguous and argument.flags.writeable):
+        return argument.copy()
+    return argument
+
+
+@cache
+def _register_lowest_bit() -> None:
+    from numba import boolean
+    from numba.extending import intrinsic, overload
+
+    def count_zeros(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(boolean, False))
+
+    instruction = intrinsic(lambda context, mask: (mask(mask), count_zeros))
+    overload(lowest_bit, jit_options=_LEAN)(lambda mask: lambda mask: instruction(mask))
 
 
 def _compile_for(function: Function, arguments: tuple[Any, ...]) -> Function:
     from numba import typeof
     from numba.extending import register_jitable
 
+    _register_lowest_bit()
     while _unregistered:
         callee, is_inlined = _unregistered.pop()
         register_jitable(forceinline=is_inlined, **_LEAN)(callee)

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,7 @@ NO_LEVEL = "no level"
 # Enough that Python's share of the time is small, and few enough that the arrays stay in the cache.
 _RAYS_AT_ONCE = 20_000
 _TILE_SIDES = (2, 32)
+_LARGEST_REUSED_BYTES = 33_000_000
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,14 @@ class Tile:
     """How many points carry each of the methods' flags, or have NO_LEVEL though they lie in the open."""
 
 
+@cache
+def _keep_freed_memory() -> None:
+    """Once it has freed a block this large, glibc reuses smaller ones and spares the system's page faults."""
+    np.empty(_LARGEST_REUSED_BYTES, np.uint8)
+
+
 def work_out_tile(job: Job, number: int) -> Tile:
+    _keep_freed_memory()
     xy = job.tiling.xy(number)
     values = np.full((len(job.layers), *xy.shape[:2]), np.nan, np.float32)
     layers = dict(zip(job.layers, values.reshape(len(values), -1), strict=True))

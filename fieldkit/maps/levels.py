@@ -47,7 +47,9 @@ class Model:
     """None for the level at one weather, with every source running."""
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in ("method", "paths")}
+        return {
+            name: value for name, value in vars(self).items() if name not in ("method", "paths", "_powers")
+        }
 
     @cached_property
     def method(self) -> Method:
@@ -63,6 +65,11 @@ class Model:
         """An estimate of the direct ones."""
         return sum(_RAYS_OF_A_SHAPE if source.shape else 1 for source in self.site.sources)
 
+    @cached_property
+    def _powers(self) -> Floats:
+        """A-weighted, by (octaves, sources)."""
+        return np.fmax(to_energy(self.lw_db + band_weighting(OCTAVES, "A")), 0).T.copy()
+
     def of_group(self, group: str) -> "Model":
         kept = [number for number, source in enumerate(self.site.sources) if source.group == group]
         site = replace(self.site, sources=tuple(self.site.sources[number] for number in kept))
@@ -71,14 +78,16 @@ class Model:
     def heard_at(self, points: Floats, problems: Problems | None = None) -> Heard:
         """``points`` is (points, x y height), with the height above the ground."""
         paths, conditions = self.paths.to_points(*points.T), Conditions.designed(self.design)
-        prediction = Prediction.of(self.method, paths, self.lw_db, conditions)
         if self.averaging:
+            prediction = Prediction.of(self.method, paths, self.lw_db, conditions)
+            terms = prediction.terms
             energy = self.averaging.energy(prediction, conditions, points, problems or Problems())
         else:
+            terms = self.method.terms(paths, conditions)
             # fmax makes a band without a level silent.
-            by_band = np.fmax(to_energy(prediction.level_db), 0)
-            energy = np.einsum("psb,b->ps", by_band, to_energy(band_weighting(OCTAVES, "A")))
-        flags = prediction.terms.flags
+            by_band = np.fmax(terms.energy[0].T, 0).reshape(len(OCTAVES), len(points), len(self.lw_db))
+            energy = np.einsum("bps,bs->ps", by_band, self._powers)
+        flags = terms.flags
         return Heard(
             energy, {name: flag[0].reshape(energy.shape).any(axis=1) for name, flag in flags.items()}
         )

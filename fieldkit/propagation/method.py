@@ -9,10 +9,9 @@ import numpy as np
 
 from fieldkit.acoustics.arrays import Floats, Texts
 from fieldkit.acoustics.bands import OCTAVE_NAMES
-from fieldkit.acoustics.decibels import to_energy
 from fieldkit.propagation.conditions import Conditions, Wind
 from fieldkit.propagation.geometry import Paths, Rays
-from fieldkit.propagation.geometry.ragged import sums
+from fieldkit.propagation.geometry.ragged import add_by_owner
 from fieldkit.propagation.measured import Measured, in_any_weather
 from fieldkit.propagation.terms import Kind, Sheet, Symbol, Terms
 from fieldkit.survey.settings import PredictSettings
@@ -93,6 +92,5 @@ class Method:
         energy = np.zeros((len(_PROBED_BANDS), len(rays)))
         for sheet in self.sheets(paths, rays, self.default_conditions):
             parent = np.arange(len(rays)) if sheet.rays.parent is None else sheet.rays.parent
-            of_rays = to_energy(sheet.transfer_db(1)[0].T[_PROBED_BANDS]) * sheet.rays.share
-            energy += [sums(parent, band, len(rays)) for band in of_rays]
+            add_by_owner(parent, sheet.rays.share, sheet.energy(1)[0].T[_PROBED_BANDS], energy)
         return energy

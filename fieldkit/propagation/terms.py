@@ -1,6 +1,6 @@
 """A method's named terms for each ray, and what they come to for each pair."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
@@ -12,7 +12,7 @@ from fieldkit.acoustics.bands import OCTAVE_NAMES
 from fieldkit.acoustics.decibels import to_energy, to_level
 from fieldkit.propagation.conditions import Conditions
 from fieldkit.propagation.geometry import Rays
-from fieldkit.propagation.geometry.ragged import begins_run, sums
+from fieldkit.propagation.geometry.ragged import add_by_owner, begins_run, sums
 from fieldkit.propagation.geometry.rays import LEAST_DISTANCE_M
 
 _RAYS_AT_ONCE = 100_000
@@ -37,6 +37,29 @@ class Kind(StrEnum):
 class Symbol:
     meaning: str
     kind: Kind
+
+
+@dataclass(frozen=True, eq=False)
+class DeferredLosses(Mapping[str, Floats]):
+    """Losses of which some are known by their product. Those are put into dB only when they are looked at."""
+
+    known_db: Mapping[str, Floats]
+    passed: Floats
+    """The share of the energy that the others leave. It broadcasts to (weathers, rays, octaves)."""
+    others_db: Callable[[], Mapping[str, Floats]]
+
+    @cached_property
+    def _all_db(self) -> dict[str, Floats]:
+        return {**self.known_db, **self.others_db()}
+
+    def __getitem__(self, name: str) -> Floats:
+        return self._all_db[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._all_db)
+
+    def __len__(self) -> int:
+        return len(self._all_db)
 
 
 @dataclass(frozen=True)
@@ -67,14 +90,19 @@ class Sheet:
                     add(total_db, term_db, out=total_db)
         return total_db
 
+    def energy(self, weathers: int) -> Floats:
+        """``transfer_db`` as a ratio of energies."""
+        if not isinstance(self.losses, DeferredLosses):
+            return to_energy(self.transfer_db(weathers))
+        energy = replace(self, losses=self.losses.known_db).energy(weathers)
+        energy *= self.losses.passed
+        return energy
+
     def energy_by_pair(self, transfer_db: Floats, pairs: int) -> Floats:
         """From (weathers, rays, octaves) to (weathers, pairs, octaves), by each ray's share of power."""
-        first = np.flatnonzero(begins_run(self.rays.pair))
-        energy = np.zeros((len(transfer_db), pairs, len(OCTAVE_NAMES)))
-        energy[:, self.rays.pair[first]] = np.add.reduceat(
-            to_energy(transfer_db) * self.rays.share[:, None], first, axis=1
-        )
-        return energy
+        energy = np.zeros((len(transfer_db), len(OCTAVE_NAMES), pairs))
+        add_by_owner(self.rays.pair, self.rays.share, to_energy(transfer_db).mT, energy)
+        return energy.mT
 
 
 @dataclass(frozen=True)
@@ -100,6 +128,15 @@ class Terms:
         return self._totals[0]
 
     @property
+    def energy(self) -> Floats:
+        """``transfer_db`` as a ratio of energies, for a few weathers."""
+        energy = (
+            self.sheets[0].energy(len(self._conditions)) if self._has_one_ray_each else self._sum(self.sheets)
+        )
+        energy[..., self._lacks_band] = np.nan
+        return energy
+
+    @property
     def category(self) -> Ints:
         """(weathers, pairs). A line or an area has the category of most of its sound."""
         return self._totals[1]
@@ -107,7 +144,7 @@ class Terms:
     @property
     def flags(self) -> Mapping[str, Bools]:
         """Each is (weathers, pairs)."""
-        return self._totals[2]
+        return self._totals[2] if len(self._conditions) > 1 else self._flags
 
     @property
     def gains(self) -> Mapping[str, Floats]:
@@ -137,6 +174,10 @@ class Terms:
         return np.add.reduceat(values * weight, np.flatnonzero(begins_run(rays.pair)), axis=-1)
 
     @property
+    def _lacks_band(self) -> list[bool]:
+        return [name not in self._bands for name in OCTAVE_NAMES]
+
+    @property
     def _has_one_ray_each(self) -> bool:
         return len(self.sheets) == 1 and len(self._direct) == self._pairs
 
@@ -153,14 +194,17 @@ class Terms:
         if self._has_one_ray_each:
             transfer_db = self.sheets[0].transfer_db(weathers)
         else:
-            transfer_db = to_level(sum(self._energy(sheet) for sheet in self.sheets))
-        transfer_db[..., [name not in self._bands for name in OCTAVE_NAMES]] = np.nan
-        return transfer_db, self._category(), self._flags()
+            transfer_db = to_level(self._sum(self.sheets))
+        transfer_db[..., self._lacks_band] = np.nan
+        return transfer_db, self._category(), self._flags
 
-    def _energy(self, sheet: Sheet) -> Floats:
-        energy = sheet.energy_by_pair(sheet.transfer_db(len(self._conditions)), self._pairs)
+    def _sum(self, sheets: Sequence[Sheet]) -> Floats:
+        weathers = len(self._conditions)
         # The air takes thousands of decibels from a high band far away, which must not round to no level.
-        return np.maximum(energy, np.finfo(float).tiny)
+        energy = np.full((weathers, len(OCTAVE_NAMES), self._pairs), np.finfo(float).tiny)
+        for sheet in sheets:
+            add_by_owner(sheet.rays.pair, sheet.rays.share, sheet.energy(weathers).mT, energy)
+        return energy.mT
 
     def _category(self) -> Ints:
         of_ray = np.broadcast_to(self.sheets[0].category, (len(self._conditions), len(self._direct)))
@@ -169,6 +213,7 @@ class Terms:
         shares = [self.mean_by_pair(of_ray == number) for number in range(of_ray.max(initial=0) + 1)]
         return np.argmax(np.round(shares, 9), axis=0)
 
+    @cached_property
     def _flags(self) -> dict[str, Bools]:
         shape = (len(self._conditions), self._pairs)
         flags = {**self.sheets[0].flags, "on the source": self._direct.slant_m <= LEAST_DISTANCE_M}
@@ -197,7 +242,7 @@ class Terms:
         for sheet in sorted(others, key=lambda sheet: sheet.rays.route == "reflected"):
             kind = Kind.REFLECTION if sheet.rays.route == "reflected" else Kind.SCREENING
             name = next(name for name in signs if self._symbols[name].kind == kind)
-            energy = energy + self._energy(sheet)
+            energy = energy + self._sum([sheet])
             added_db[name], before_db = added_db[name] + to_level(energy) - before_db, to_level(energy)
         return {name: added_db[name] for name in direct.gains}, {
             name: -added_db[name] for name in direct.losses

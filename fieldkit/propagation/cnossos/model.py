@@ -17,7 +17,7 @@ from fieldkit.propagation.cnossos.routes import Route, routes_of
 from fieldkit.propagation.cnossos.weather import CATEGORIES, category_of, mixed_energy, share_on
 from fieldkit.propagation.geometry import STRAIGHT, Paths, Rays
 from fieldkit.propagation.method import Conditions, Kind, Method, Sheet, Symbol
-from fieldkit.propagation.terms import by_band
+from fieldkit.propagation.terms import DeferredLosses, by_band
 
 VALIDATED_UP_TO_M = 800.0
 LOWEST_RECEIVER_M = 2.0
@@ -83,24 +83,35 @@ def _sheet(paths: Paths, route: Route, names: list[str], share: Floats, air_db_k
         "Adiv": divergence(route.distance_m)[:, None],
         "Aatm": by_band(route.length_m, air_db_km / 1000),
     }
-    terms_db, cp_db = _in_weather(route, share)
+    passed = _passed(route, share)
     return Sheet(
         rays,
         {"Dc": paths.directivity_db(rays), "10 lg(1-alpha)": route.absorption_db},
-        {**on_the_way, **{name: terms_db.get(name, _NOTHING_DB) for name in names}, "Cp": cp_db},
+        DeferredLosses(on_the_way, passed.mT, partial(_in_weather, route, names, share, passed)),
         category_of(share),
         _flags(rays),
         partial(_working, route, on_the_way, share),
     )
 
 
-def _in_weather(route: Route, share: Floats) -> tuple[dict[str, Floats], Floats]:
+def _is_one_condition(share: Floats) -> bool:
+    return bool((share == 0).all() or (share == 1).all())
+
+
+def _passed(route: Route, share: Floats) -> Floats:
+    """What the ground, the edges and the volumes leave of the energy, by (..., octaves, rays)."""
+    if _is_one_condition(share):
+        return route.losses(FAVOURABLE if share.any() else STRAIGHT).arriving
+    return mixed_energy(share[:, None], route.losses(FAVOURABLE).arriving, route.losses(STRAIGHT).arriving)
+
+
+def _in_weather(route: Route, names: list[str], share: Floats, passed: Floats) -> dict[str, Floats]:
     """The terms of the leading condition, and Cp, which is infinite where a ray carries nothing."""
-    if (share == 0).all() or (share == 1).all():
+    nothing_db = dict.fromkeys(names, _NOTHING_DB)
+    if _is_one_condition(share):
         only = route.losses(FAVOURABLE if share.any() else STRAIGHT)
-        return _in_db(only.gains), _NOTHING_DB if only.exists.all() else np.where(only.exists, 0, np.inf)[
-            :, None
-        ]
+        cp_db = _NOTHING_DB if only.exists.all() else np.where(only.exists, 0, np.inf)[:, None]
+        return nothing_db | _in_db(only.gains) | {"Cp": cp_db}
     straight, curved = route.losses(STRAIGHT), route.losses(FAVOURABLE)
     leads = ((share > 0) & curved.exists)[:, None]
 
@@ -111,10 +122,10 @@ def _in_weather(route: Route, share: Floats) -> tuple[dict[str, Floats], Floats]
             else np.where(leads, favourable, homogeneous)
         )
 
-    mixed = mixed_energy(share[:, None], curved.arriving, straight.arriving)
     with np.errstate(divide="ignore"):
-        cp_db = 10 * np.log10(leading(curved.total, straight.total) / mixed).mT
-    return _in_db({name: leading(gain, straight.gains[name]) for name, gain in curved.gains.items()}), cp_db
+        cp_db = 10 * np.log10(leading(curved.total, straight.total) / passed).mT
+    gains = {name: leading(gain, straight.gains[name]) for name, gain in curved.gains.items()}
+    return nothing_db | _in_db(gains) | {"Cp": cp_db}
 
 
 def _in_db(gains: Mapping[str, Floats]) -> dict[str, Floats]:

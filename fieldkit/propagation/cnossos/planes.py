@@ -41,7 +41,10 @@ def mean_plane(profile: Profile, ray: int, from_m: float, to_m: float) -> Plane:
     """
     middle_m, length_m = (from_m + to_m) / 2, to_m - from_m
     area = moment = soft_m = z_m = g = 0.0
-    for at in range(profile.first[ray], profile.first[ray + 1]):
+    first, end = profile.first[ray], profile.first[ray + 1]
+    while first + 1 < end and profile.to_m[first] < from_m:
+        first += 1
+    for at in range(first, end):
         begin_m, slope = profile.from_m[at], profile.slope[at]
         if begin_m > to_m:
             break

@@ -20,7 +20,6 @@ from fieldkit.propagation.cnossos.planes import (
 )
 from fieldkit.propagation.geometry import Curve, Rays, Reflections
 from fieldkit.propagation.geometry.plane import TOUCH_M
-from fieldkit.propagation.geometry.ragged import firsts
 
 # -λ/20 at 31.5 Hz: a ray that clears its edge by more is diffracted in no band.
 _LEAST_DIFFERENCE_M = -0.54
@@ -90,7 +89,7 @@ def _edges(rays: Rays, curve: Curve) -> _Edges:
     edges = rays.edges
     u_m, z_m = map(np.ascontiguousarray, (edges.from_source_m, edges.elevation_m))
     curvature = 1 / curve.radius_m(rays.slant_m)
-    return _Edges(firsts(edges.ray, len(rays)), u_m, z_m, rays.band(curve).carries, curvature)
+    return _Edges(rays.first_edge, u_m, z_m, rays.carrying(curve), curvature)
 
 
 @inlined

@@ -8,7 +8,7 @@ import shapely
 
 from fieldkit.acoustics.arrays import Floats, Ints
 from fieldkit.compiling import kernel, step
-from fieldkit.propagation.geometry.index import items_near
+from fieldkit.propagation.geometry.index import Index, list_near
 from fieldkit.propagation.geometry.plane import TOUCH_M, left_of, length
 from fieldkit.propagation.geometry.polygons import Polygons, holds
 from fieldkit.propagation.geometry.relief import Relief
@@ -52,7 +52,16 @@ class Decks:
         """
         rim, decks = np.full((len(legs), 3), np.nan), self.outlines
         if len(self):
-            _find_rims(decks.index, decks.sides.ends, decks.first, self.elevation_m, legs, elevation_m, rim)
+            _find_rims(
+                decks.index,
+                decks.index.room(),
+                decks.sides.ends,
+                decks.first,
+                self.elevation_m,
+                legs,
+                elevation_m,
+                rim,
+            )
         return rim
 
 
@@ -72,11 +81,18 @@ def _way_over_side(side: Floats, leg: Floats, rise_a: float, rise_b: float) -> t
 
 @kernel
 def _find_rims(
-    index: Floats, sides: Floats, first: Ints, level_m: Floats, legs: Floats, elevation_m: Floats, rim: Floats
+    index: Index,
+    room: Ints,
+    sides: Floats,
+    first: Ints,
+    level_m: Floats,
+    legs: Floats,
+    elevation_m: Floats,
+    rim: Floats,
 ) -> None:
     for row in range(len(legs)):
         leg, longest_m = legs[row], 0.0
-        for deck in items_near(index, leg[0], leg[1], leg[2], leg[3]):
+        for deck in room[: list_near(index, leg[0], leg[1], leg[2], leg[3], room)]:
             rise_a, rise_b = elevation_m[row, 0] - level_m[deck], elevation_m[row, 1] - level_m[deck]
             if (rise_a < -TOUCH_M) == (rise_b < -TOUCH_M):
                 continue

@@ -5,10 +5,12 @@ then wall, x and y for each reflection, with a wall of -1 after the last.
 """
 
 from fieldkit.acoustics.arrays import Bools, Floats, Ints
-from fieldkit.compiling import kernel, step
+from fieldkit.compiling import inlined, kernel, lowest_bit, step
 from fieldkit.propagation.geometry.plane import TOUCH_M, left_of, length
 
 _HALVINGS = 36
+_SPARE_M = 0.001
+_BITS = 56
 
 
 @step
@@ -32,7 +34,23 @@ def _is_lit(window: Floats, x: float, y: float, wall: Floats) -> bool:
     return True
 
 
-@step
+@inlined
+def _in_beam(wall: Floats, x: float, y: float, places: Floats, first: int, end: int) -> int:
+    """A bit for each of ``places[:, first:end]`` that may lie in the beam from an image through its wall."""
+    ax, ay = wall[0] - _SPARE_M * wall[3], wall[1] - _SPARE_M * wall[4]
+    bx, by = wall[0] + (wall[5] + _SPARE_M) * wall[3], wall[1] + (wall[5] + _SPARE_M) * wall[4]
+    if _left_m(wall, x, y) < 0:
+        ax, ay, bx, by = bx, by, ax, ay
+    east, north, lit = places[0, first:end], places[1, first:end], 0
+    for at in range(len(east)):
+        is_between = (left_of(x, y, ax, ay, east[at], north[at]) >= 0) & (
+            left_of(x, y, bx, by, east[at], north[at]) <= 0
+        )
+        lit |= is_between << at
+    return lit
+
+
+@inlined
 def _traces_back(walls: Floats, chain: Ints, images: Floats, order: int, ray: Floats, points: Floats) -> bool:
     """Whether the line from the receiver to the last image meets every wall under its top, and where."""
     x, y = ray[3], ray[4]
@@ -53,11 +71,22 @@ def _traces_back(walls: Floats, chain: Ints, images: Floats, order: int, ray: Fl
     return True
 
 
+@inlined
+def _add_path(ray: int, chain: Ints, order: int, points: Floats, found: Floats, count: int) -> int:
+    if count < len(found):
+        found[count, 0] = ray
+        for turn in range(len(chain)):
+            found[count, 3 * turn + 1] = chain[turn] if turn < order else -1
+            found[count, 3 * turn + 2], found[count, 3 * turn + 3] = points[turn, 0], points[turn, 1]
+    return count + 1
+
+
 @kernel
 def find_mirror_paths(
     walls: Floats,
     is_solid: Bools,
     rays: Floats,
+    receivers: Floats,
     first: Ints,
     chain: Ints,
     images: Floats,
@@ -66,7 +95,8 @@ def find_mirror_paths(
 ) -> int:
     """The rays ``first[n]:first[n + 1]`` share a source, whose images are made once, depth first.
 
-    ``chain``, ``images`` and ``points`` are room to work in; the chain is as long as the highest order.
+    ``receivers`` is (x y, rays). ``chain``, ``images`` and ``points`` are room to work in; the chain is
+    as long as the highest order.
     """
     count = 0
     for source in range(len(first) - 1):
@@ -83,19 +113,14 @@ def find_mirror_paths(
                 continue
             if depth and not _is_lit(walls[chain[depth - 1]], x, y, wall):
                 continue
-            images[depth + 1, 0], images[depth + 1, 1] = x + 2 * left_m * wall[4], y - 2 * left_m * wall[3]
-            for ray in range(first[source], first[source + 1]):
-                if not _traces_back(walls, chain, images, depth + 1, rays[ray], points):
-                    continue
-                if count < len(found):
-                    found[count, 0] = ray
-                    for turn in range(len(chain)):
-                        found[count, 3 * turn + 1] = chain[turn] if turn <= depth else -1
-                        found[count, 3 * turn + 2], found[count, 3 * turn + 3] = (
-                            points[turn, 0],
-                            points[turn, 1],
-                        )
-                count += 1
+            x, y = x + 2 * left_m * wall[4], y - 2 * left_m * wall[3]
+            images[depth + 1, 0], images[depth + 1, 1] = x, y
+            for begin in range(first[source], first[source + 1], _BITS):
+                lit = _in_beam(wall, x, y, receivers, begin, min(begin + _BITS, first[source + 1]))
+                while lit:
+                    ray, lit = begin + lowest_bit(lit), lit & (lit - 1)
+                    if _traces_back(walls, chain, images, depth + 1, rays[ray], points):
+                        count = _add_path(ray, chain, depth + 1, points, found, count)
             if depth + 1 < len(chain):
                 depth += 1
                 chain[depth] = -1

@@ -1,66 +1,91 @@
-"""The spatial index: a balanced tree of boxes in one array.
+"""The spatial index: a tree of boxes, in blocks that are each tested at once.
 
-Node 1 is the root, and node n has the children 2n and 2n + 1. A row holds a box's centre and half sides, and
-for a leaf the number of its item. An empty node is NaN, which meets nothing.
+A box is its centre and its half sides. An empty one is NaN, which meets nothing.
 """
 
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from fieldkit.acoustics.arrays import Floats
-from fieldkit.compiling import step
+from fieldkit.acoustics.arrays import Floats, Ints
+from fieldkit.compiling import inlined, lowest_bit
 
 REACH_M = 0.002
 """A search finds every item that comes this near."""
 
+_BLOCK = 16
 
-def build_index(low: Floats, high: Floats) -> Floats:
+
+class Index(NamedTuple):
+    boxes: Floats
+    """(blocks, box, places). The last block is the root."""
+    contents: Ints
+    """(blocks, places): the number of the block in each box, or on the lowest level that of the item."""
+    levels: int
+
+    def room(self) -> Ints:
+        """For one search at a time."""
+        return np.empty(self.contents.size + len(self.boxes), np.intp)
+
+
+def build_index(low: Floats, high: Floats) -> Index:
     """From the south-west and north-east corners of each item's box, both (items, x y)."""
-    leaves = 1 << max(len(low) - 1, 0).bit_length()
-    padding = np.full((leaves - len(low), 2), np.nan)
-    low, high = np.vstack([low - REACH_M, padding]), np.vstack([high + REACH_M, padding])
-    order = _by_halves((low + high) / 2)
-    low, high = low[order.astype(int)], high[order.astype(int)]
-    index = np.full((2 * leaves, 5), np.nan)
-    index[leaves:, 4] = order
-    while nodes := len(low):
-        index[nodes : 2 * nodes, :4] = np.hstack([high + low, high - low]) / 2
-        low, high = np.fmin(low[:-1:2], low[1::2]), np.fmax(high[:-1:2], high[1::2])
-    return index
+    centres = _padded((low + high) / 2, max(1 << max(len(low) - 1, 0).bit_length(), _BLOCK))
+    numbers = _by_halves(centres).ravel()
+    numbers = numbers[numbers < len(low)]
+    low, high = low[numbers] - REACH_M, high[numbers] + REACH_M
+    boxes: list[Floats] = []
+    contents: list[Ints] = []
+    while not boxes or len(numbers) > 1:
+        blocks = max(-(-len(numbers) // _BLOCK), 1)
+        low, high = (_padded(v, blocks * _BLOCK).reshape(blocks, _BLOCK, 2) for v in (low, high))
+        contents.append(np.resize(numbers, (blocks, _BLOCK)))
+        numbers = sum(map(len, boxes)) + np.arange(blocks)
+        boxes.append(np.concatenate([high + low, high - low], axis=2).mT / 2)
+        low, high = np.fmin.reduce(low, axis=1), np.fmax.reduce(high, axis=1)
+    return Index(np.concatenate(boxes).copy(), np.concatenate(contents), len(boxes))
 
 
-def _by_halves(centres: Floats) -> Floats:
-    """The order that results from halving the items again and again across their longer extent."""
+def _padded(points: Floats, count: int) -> Floats:
+    return np.vstack([points, np.full((count - len(points), 2), np.nan)])
+
+
+def _by_halves(centres: Floats) -> Ints:
+    """The blocks that result from halving the items again and again across their longer extent."""
     groups = np.arange(len(centres))[None]
-    while groups.shape[1] > 1:
+    while groups.shape[1] > _BLOCK:
         x, y = centres[groups, 0], centres[groups, 1]
         wide, tall = (np.fmax.reduce(v, axis=1) - np.fmin.reduce(v, axis=1) for v in (x, y))
         order = np.argsort(np.where((wide >= tall)[:, None], x, y), axis=1)
         groups = np.take_along_axis(groups, order, axis=1).reshape(2 * len(groups), -1)
-    return groups.ravel().astype(float)
+    return groups
 
 
-@step
-def _after(node: int) -> int:
-    """The next node that is not below this one; 0 at the end."""
-    while node & 1:
-        node >>= 1
-    return node + 1 if node else 0
+@inlined
+def _met_in_block(boxes: Floats, block: int, x: float, y: float, dx: float, dy: float) -> int:
+    """A bit for each box that meets a segment, given by its middle and its half. The loop runs on vectors."""
+    met = 0
+    for at in range(_BLOCK):
+        east, north = boxes[block, 0, at] - x, boxes[block, 1, at] - y
+        wide, tall = boxes[block, 2, at], boxes[block, 3, at]
+        is_near = (abs(east) <= wide + abs(dx)) & (abs(north) <= tall + abs(dy))
+        met |= (is_near & (abs(east * dy - north * dx) <= wide * abs(dy) + tall * abs(dx))) << at
+    return met
 
 
-@step
-def items_near(index: Floats, ax: float, ay: float, bx: float, by: float) -> Iterator[int]:
-    """Those whose boxes meet the segment from a to b, which may be a point."""
+@inlined
+def list_near(index: Index, ax: float, ay: float, bx: float, by: float, room: Ints) -> int:
+    """Put into ``room`` the items whose boxes meet the segment from a to b, or a point, and count them."""
     x, y, dx, dy = (ax + bx) / 2, (ay + by) / 2, (bx - ax) / 2, (by - ay) / 2
-    node = 1
-    while node:
-        east, north, wide, tall = index[node, 0] - x, index[node, 1] - y, index[node, 2], index[node, 3]
-        meets = (abs(east) <= wide + abs(dx)) & (abs(north) <= tall + abs(dy))
-        meets &= abs(east * dy - north * dx) <= wide * abs(dy) + tall * abs(dx)
-        if meets and 2 * node < len(index):
-            node *= 2
-            continue
-        if meets:
-            yield int(index[node, 4])
-        node = _after(node)
+    # The blocks to be opened queue behind the room for the items.
+    first = index.contents.size
+    end, room[first] = first + 1, len(index.boxes) - 1
+    for below in range(index.levels - 1, -1, -1):
+        blocks = room[first:end]
+        first = end = end if below else 0
+        for block in blocks:
+            met = _met_in_block(index.boxes, block, x, y, dx, dy)
+            while met:
+                room[end] = index.contents[block, lowest_bit(met)]
+                end, met = end + 1, met & (met - 1)
+    return end

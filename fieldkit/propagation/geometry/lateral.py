@@ -6,14 +6,14 @@ lengths in the plane are true lengths.
 """
 
 from fieldkit.acoustics.arrays import Floats
-from fieldkit.compiling import step
+from fieldkit.compiling import inlined
 from fieldkit.propagation.geometry.plane import TOUCH_M, length
 from fieldkit.propagation.geometry.segments import sort_rows
 
 Frame = tuple[float, float, float, float, float, float, float, float]
 
 
-@step
+@inlined
 def frame_of(ray: Floats, hand: float) -> tuple[Frame, float]:
     """From a ray's ends (x y elevation, twice): its frame and its length."""
     east, north, up = ray[3] - ray[0], ray[4] - ray[1], ray[5] - ray[2]
@@ -22,7 +22,7 @@ def frame_of(ray: Floats, hand: float) -> tuple[Frame, float]:
     return (ray[0], ray[1], ray[2], east / plan_m, north / plan_m, plan_m / ray_m, up / plan_m, hand), ray_m
 
 
-@step
+@inlined
 def into_plane(frame: Frame, x: float, y: float) -> tuple[float, float, float]:
     """u, v, and the plane's elevation there."""
     x0, y0, z0, east, north, cosine, tangent, hand = frame
@@ -30,19 +30,19 @@ def into_plane(frame: Frame, x: float, y: float) -> tuple[float, float, float]:
     return ahead_m / cosine, hand * ((y - y0) * east - (x - x0) * north), z0 + tangent * ahead_m
 
 
-@step
+@inlined
 def out_of_plane(frame: Frame, u: float, v: float) -> tuple[float, float]:
     x0, y0, _, east, north, cosine, _, hand = frame
     return x0 + u * cosine * east - hand * v * north, y0 + u * cosine * north + hand * v * east
 
 
-@step
+@inlined
 def _add(segments: Floats, count: int, au: float, av: float, bu: float, bv: float) -> int:
     segments[count, 0], segments[count, 1], segments[count, 2], segments[count, 3] = au, av, bu, bv
     return count + (length(bu - au, bv - av) > TOUCH_M)
 
 
-@step
+@inlined
 def cut_screen(
     frame: Frame, tops: Floats, is_solid: bool, breaks: Floats, segments: Floats, count: int
 ) -> int:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldkit.acoustics.arrays import Floats, Ints
-from fieldkit.propagation.geometry.plane import TOUCH_M
+from fieldkit.compiling import kernel
+from fieldkit.propagation.geometry.plane import TOUCH_M, length
 from fieldkit.propagation.geometry.polygons import Polygons
-from fieldkit.propagation.geometry.ragged import begins_run, firsts, take
+from fieldkit.propagation.geometry.ragged import begins_run, take
 from fieldkit.propagation.geometry.scene import Points
 from fieldkit.propagation.geometry.segments import Segments
 from fieldkit.propagation.geometry.stretches import Stretches
@@ -29,8 +30,9 @@ def between_marks(owner: Ints, marks: Floats, begin: Floats, end: Floats) -> tup
     """Each owner's run from ``begin`` to ``end`` is cut at its marks: where the parts begin, and end."""
     if not len(owner):
         return begin, end
-    first = firsts(owner, len(begin))
-    return np.insert(marks, first[:-1], begin), np.insert(marks, first[1:], end)
+    low, high = np.empty((2, len(owner) + len(begin)))
+    _cut_at_marks(owner, marks, begin, end, low, high)
+    return low, high
 
 
 def owners_of_parts(owner: Ints, owners: int) -> Ints:
@@ -49,16 +51,14 @@ class Legs:
 
     @classmethod
     def of(cls, start: Points, corners: Corners, end: Points) -> "Legs":
-        ax, bx = between_marks(corners.ray, corners.x, start.x, end.x)
-        ay, by = between_marks(corners.ray, corners.y, start.y, end.y)
-        length_m = np.sqrt((bx - ax) ** 2 + (by - ay) ** 2)
-        ray, from_m = owners_of_parts(corners.ray, len(start.x)), np.zeros(len(ax))
-        later = np.flatnonzero(~begins_run(ray))
-        # Summed leg by leg, because one running sum over all rays would round away the tolerance.
-        while len(later):
-            from_m[later] = from_m[later - 1] + length_m[later - 1]
-            later = later[1:][np.diff(later) == 1]
-        return cls(ray, np.column_stack([ax, ay, bx, by]), from_m, length_m)
+        count = len(start.x) + len(corners.ray)
+        if not len(corners.ray):  # an open site needs no kernel, and so does not wait for Numba
+            lines = np.column_stack([start.x, start.y, end.x, end.y])
+            length_m = np.sqrt((end.x - start.x) ** 2 + (end.y - start.y) ** 2)
+            return cls(np.arange(count), lines, np.zeros(count), length_m)
+        legs = np.empty(count, np.intp), np.empty((count, 4)), np.empty(count), np.empty(count)
+        _lay_legs(start.x, start.y, corners.ray, corners.x, corners.y, end.x, end.y, *legs)
+        return cls(*legs)
 
     def position(self, leg: Ints, along_m: Floats) -> tuple[Floats, Floats]:
         ax, ay, bx, by = self.lines[leg].T
@@ -96,3 +96,40 @@ class Legs:
     def _stretches(self, leg: Ints, from_m: Floats, to_m: Floats, value: Floats, slope: Floats) -> Stretches:
         before_m = self.from_m[leg]
         return Stretches(self.ray[leg], before_m + from_m, before_m + to_m, value, slope)
+
+
+@kernel
+def _cut_at_marks(owner: Ints, marks: Floats, begin: Floats, end: Floats, low: Floats, high: Floats) -> None:
+    mark = 0
+    for run in range(len(begin)):
+        low[run + mark] = begin[run]
+        while mark < len(owner) and owner[mark] == run:
+            high[run + mark] = low[run + mark + 1] = marks[mark]
+            mark += 1
+        high[run + mark] = end[run]
+
+
+@kernel
+def _lay_legs(
+    start_x: Floats,
+    start_y: Floats,
+    owner: Ints,
+    x: Floats,
+    y: Floats,
+    end_x: Floats,
+    end_y: Floats,
+    of_ray: Ints,
+    lines: Floats,
+    from_m: Floats,
+    length_m: Floats,
+) -> None:
+    leg = 0
+    for ray in range(len(start_x)):
+        ax, ay, so_far_m, turns = start_x[ray], start_y[ray], 0.0, True
+        while turns:
+            corner = leg - ray
+            turns = corner < len(owner) and owner[corner] == ray
+            bx, by = (x[corner], y[corner]) if turns else (end_x[ray], end_y[ray])
+            lines[leg, 0], lines[leg, 1], lines[leg, 2], lines[leg, 3] = ax, ay, bx, by
+            of_ray[leg], from_m[leg], length_m[leg] = ray, so_far_m, length(bx - ax, by - ay)
+            ax, ay, so_far_m, leg = bx, by, so_far_m + length_m[leg], leg + 1

@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from fieldkit.acoustics.arrays import Bools, Floats, Ints
 from fieldkit.compiling import kernel, step
-from fieldkit.propagation.geometry.index import build_index, items_near
+from fieldkit.propagation.geometry.index import Index, build_index, list_near
 from fieldkit.propagation.geometry.plane import TOUCH_M, distance_to, left_of
 from fieldkit.propagation.geometry.ragged import firsts
 from fieldkit.propagation.geometry.segments import Segments
@@ -34,7 +34,7 @@ class Polygons:
     sides: Segments
     first: Ints
     """Of each polygon's sides."""
-    index: Floats
+    index: Index
     holds_rim: bool
     """Whether a point on an outline is inside."""
 
@@ -53,7 +53,17 @@ class Polygons:
         found = np.full(len(x), NONE, np.intp)
         if len(self):
             earliest = np.zeros(len(x), np.intp) if earliest is None else earliest
-            _find_holders(self.index, self.sides.ends, self.first, self.holds_rim, x, y, earliest, found)
+            _find_holders(
+                self.index,
+                self.index.room(),
+                self.sides.ends,
+                self.first,
+                self.holds_rim,
+                x,
+                y,
+                earliest,
+                found,
+            )
         return found
 
     def is_in(self, polygon: Ints, x: Floats, y: Floats) -> Bools:
@@ -77,7 +87,8 @@ def holds(ends: Floats, first: int, end: int, holds_rim: bool, x: float, y: floa
 
 @kernel
 def _find_holders(
-    index: Floats,
+    index: Index,
+    room: Ints,
     ends: Floats,
     first: Ints,
     holds_rim: bool,
@@ -87,7 +98,7 @@ def _find_holders(
     found: Ints,
 ) -> None:
     for point in range(len(x)):
-        for polygon in items_near(index, x[point], y[point], x[point], y[point]):
+        for polygon in room[: list_near(index, x[point], y[point], x[point], y[point], room)]:
             comes_first = polygon >= earliest[point] and (found[point] == NONE or polygon < found[point])
             if comes_first and holds(ends, first[polygon], first[polygon + 1], holds_rim, x[point], y[point]):
                 found[point] = polygon

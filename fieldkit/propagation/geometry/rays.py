@@ -9,7 +9,7 @@ import numpy as np
 
 from fieldkit.acoustics.arrays import Bools, Floats, Ints
 from fieldkit.propagation.geometry import roofs, sections, tops
-from fieldkit.propagation.geometry.curves import STRAIGHT, Curve, arc_rise
+from fieldkit.propagation.geometry.curves import STRAIGHT, Curve, fill_rises
 from fieldkit.propagation.geometry.legs import NO_CORNERS, Corners, Legs
 from fieldkit.propagation.geometry.plane import TOUCH_M
 from fieldkit.propagation.geometry.ragged import begins_run, firsts, joined, sums, take
@@ -57,7 +57,7 @@ class Rays:
     def by_way_of(self, parent: Ints, corners: Corners, route: Route, shares: Floats | None = None) -> "Rays":
         """Some of these rays, led round corners that may each pass on only a share of the power."""
         share = self.share[parent]
-        if shares is not None:
+        if shares is not None and (shares != 1).any():
             share = share * np.multiply.reduceat(shares, np.flatnonzero(begins_run(corners.ray)))
         ends = take(self.start, parent), take(self.end, parent)
         pair, source, at_facade = self.pair[parent], self.source[parent], self.at_facade[parent]
@@ -71,7 +71,8 @@ class Rays:
 
     @cached_property
     def horizontal_m(self) -> Floats:
-        return sums(self.legs.ray, self.legs.length_m, len(self))
+        legs = self.legs
+        return sums(legs.ray, legs.length_m, len(self)) if len(self.corners.ray) else legs.length_m
 
     @cached_property
     def slant_m(self) -> Floats:
@@ -149,21 +150,32 @@ class Rays:
         return sections.edges_under(self)
 
     @cached_property
+    def first_edge(self) -> Ints:
+        """The edges of ray n are ``first_edge[n]:first_edge[n + 1]``."""
+        return firsts(self.edges.ray, len(self))
+
+    @cached_property
     def edge_heights_m(self) -> Floats:
         """Of each edge, above the ray's ground."""
         return self.edges.elevation_m - self.terrain.at(self.edges.ray, self.edges.from_source_m)
 
     def rise_at_edges(self, curve: Curve) -> Floats:
         """How far a curved ray stands above the straight one at each edge."""
-        ray = self.edges.ray
-        return arc_rise(self.edges.from_source_m, self.horizontal_m[ray], curve.radius_m(self.slant_m[ray]))
+        return self.once(_rise_at_edges, curve)
 
     def above_ray_m(self, curve: Curve = STRAIGHT) -> Floats:
         """How far each edge stands above the ray."""
-        above_m = self.edges.elevation_m - self.sight_line_m(self.edges.ray, self.edges.from_source_m)
-        return above_m if curve == STRAIGHT else above_m - self.rise_at_edges(curve)
+        return self._above_m if curve == STRAIGHT else self._above_m - self.rise_at_edges(curve)
+
+    @cached_property
+    def _above_m(self) -> Floats:
+        return self.edges.elevation_m - self.sight_line_m(self.edges.ray, self.edges.from_source_m)
 
     # Routes
+
+    def carrying(self, curve: Curve = STRAIGHT) -> Bools:
+        """Of each edge: whether the rubber band rests on it."""
+        return self.once(tops.carrying_edges, curve)
 
     def band(self, curve: Curve = STRAIGHT) -> tops.Band:
         return self.once(tops.rubber_band, curve)
@@ -194,3 +206,10 @@ class Rays:
     def through(self, kind: str, curve: Curve = STRAIGHT, margin_m: float = 0) -> Passages:
         """``kind`` is foliage, plant or housing."""
         return self.once(passages, kind, curve, margin_m)
+
+
+def _rise_at_edges(rays: Rays, curve: Curve) -> Floats:
+    edges, rise_m = rays.edges, np.empty(len(rays.edges.ray))
+    if len(rise_m):
+        fill_rises(edges.ray, edges.from_source_m, rays.horizontal_m, curve.radius_m(rays.slant_m), rise_m)
+    return rise_m

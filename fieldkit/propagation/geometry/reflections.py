@@ -9,7 +9,16 @@ from fieldkit.acoustics.arrays import Bools, Floats, Ints
 from fieldkit.propagation.geometry.images import find_mirror_paths, find_tank_paths
 from fieldkit.propagation.geometry.legs import Corners
 from fieldkit.propagation.geometry.plane import TOUCH_M
-from fieldkit.propagation.geometry.ragged import begins_run, collected, firsts, joined, rows_of, sums, take
+from fieldkit.propagation.geometry.ragged import (
+    begins_run,
+    collected,
+    firsts,
+    joined,
+    rising_order,
+    rows_of,
+    sums,
+    take,
+)
 from fieldkit.propagation.geometry.walls import STAND_OFF_M, Walls
 
 if TYPE_CHECKING:
@@ -57,6 +66,8 @@ class Reflections:
 
     def summed(self, values: Floats) -> Floats:
         """From a row for each reflector to a row for each ray."""
+        if len(values) == len(self.rays):
+            return values
         return np.add.reduceat(values, np.flatnonzero(begins_run(self.reflectors.ray)), axis=0)
 
 
@@ -64,16 +75,23 @@ def reflections_of(rays: "Rays") -> Reflections:
     """Every mirror path that meets its walls under their tops, whatever screens it on the way."""
     scene = rays.scene
     ends = np.column_stack([v for end in (rays.start, rays.end) for v in (end.x, end.y, end.elevation_m)])
-    flat_parent, flat = _in_flat_walls(scene.walls, ends, scene.reflections)
-    round_parent, in_tanks = _in_tanks(scene.walls, ends, scene.reflections)
-    parent = np.concatenate([flat_parent, round_parent])
-    reflectors = joined(flat, replace(in_tanks, ray=in_tanks.ray + len(flat_parent)))
-
-    is_void = _are_void(_described(rays, parent, reflectors))
+    parent, reflectors = _in_flat_walls(scene.walls, ends, scene.reflections)
+    if len(scene.walls.round_tanks):
+        round_parent, in_tanks = _in_tanks(scene.walls, ends, scene.reflections)
+        reflectors = joined(reflectors, replace(in_tanks, ray=in_tanks.ray + len(parent)))
+        parent = np.concatenate([parent, round_parent])
+        parent, reflectors = _chosen(parent, reflectors, np.argsort(parent, kind="stable"))
+    found = _described(rays, parent, reflectors)
+    is_void = _are_void(found)
+    if not is_void.any():
+        return found
     kept = np.flatnonzero(sums(reflectors.ray, is_void, len(parent)) == 0)
-    kept = kept[np.argsort(parent[kept], kind="stable")]
+    return _described(rays, *_chosen(parent, reflectors, kept))
+
+
+def _chosen(parent: Ints, reflectors: Reflectors, kept: Ints) -> tuple[Ints, Reflectors]:
     ray, row = rows_of(firsts(reflectors.ray, len(parent)), kept)
-    return _described(rays, parent[kept], replace(take(reflectors, row), ray=ray))
+    return parent[kept], replace(take(reflectors, row), ray=ray)
 
 
 def _in_flat_walls(walls: Walls, ends: Floats, order: int) -> tuple[Ints, Reflectors]:
@@ -89,18 +107,19 @@ def _in_flat_walls(walls: Walls, ends: Floats, order: int) -> tuple[Ints, Reflec
         ends = ends[by_source]
         first = np.append(np.flatnonzero(begins_run(ends[:, 0], ends[:, 1])), len(ends))
         room = np.zeros(order, np.intp), np.zeros((order + 1, 2)), np.zeros((order, 2))
-        given = (table, walls.is_solid[walls.screen[chosen]], ends, first, *room)
-        rows = collected(lambda found: find_mirror_paths(*given, found), 1 + 3 * order, 4 * order * len(ends))
+        given = (table, walls.is_solid[walls.screen[chosen]], ends, ends[:, 3:5].T.copy(), first, *room)
+        guess = order * len(ends) * (2 + int(len(chosen) ** 0.5) // 4)
+        rows = collected(lambda found: find_mirror_paths(*given, found), 1 + 3 * order, guess)
 
-    turns = rows[:, 1:].reshape(len(rows), order, 3)
-    ray, turn = np.nonzero(turns[..., 0] >= 0)
-    number, x, y = turns[ray, turn].T
-    wall, (x0, y0, top_m, east, north, wall_m, slope) = (
-        chosen[number.astype(int)],
-        table[number.astype(int)].T,
-    )
+    parent = by_source[rows[:, 0].astype(np.intp)]
+    in_order = rising_order(parent, len(ends))
+    turns = rows.take(in_order, axis=0)[:, 1:].reshape(-1, 3)
+    turn = np.flatnonzero(turns[:, 0] >= 0)
+    ray, (number, x, y) = turn // max(order, 1), turns.T.take(turn, axis=1)
+    wall = chosen[number.astype(np.intp)]
+    x0, y0, top_m, east, north, wall_m, slope = table.T.take(number.astype(np.intp), axis=1)
     along_m, (face_m, before_m) = (x - x0) * east + (y - y0) * north, (of[wall] for of in walls.faces)
-    return by_source[rows[:, 0].astype(int)], Reflectors(
+    return parent[in_order], Reflectors(
         ray,
         walls.screen[wall],
         x,
@@ -138,8 +157,9 @@ def _described(direct: "Rays", parent: Ints, reflectors: Reflectors) -> Reflecti
     scene, ray = direct.scene, reflectors.ray
     rays = direct.by_way_of(parent, Corners(ray, reflectors.x, reflectors.y), "reflected", reflectors.share)
     legs, leaving = rays.legs, np.arange(len(ray)) + ray + 1
-    away = (legs.lines[leaving, 2:] - legs.lines[leaving, :2]) / legs.length_m[leaving, None]
-    cosine, before_m = np.abs((away * reflectors.normal).sum(axis=1)), legs.from_m[leaving]
+    (ax, ay, bx, by), (east, north) = legs.lines.take(leaving, axis=0).T, reflectors.normal.T
+    cosine = np.abs((bx - ax) * east + (by - ay) * north) / legs.length_m[leaving]
+    before_m = legs.from_m[leaving]
     focal_m = before_m * (1 - before_m / rays.horizontal_m[ray])
     return Reflections(
         rays,
@@ -147,7 +167,7 @@ def _described(direct: "Rays", parent: Ints, reflectors: Reflectors) -> Reflecti
         before_m,
         scene.relief.elevation_m(reflectors.x, reflectors.y),
         cosine,
-        scene.walls.rho[reflectors.screen],
+        scene.walls.rho.T.take(reflectors.screen, axis=1).T,
         divergence=1 / (1 + 2 * focal_m / (reflectors.radius_m * np.maximum(cosine, 1e-12))),
     )
 
@@ -156,7 +176,8 @@ def _are_void(found: Reflections) -> Bools:
     """Walls that are buried, built against or inside the source's own plant, and a receiver's own facade."""
     rays, walls, at = found.rays, found.rays.scene.walls, found.reflectors
     footprints, roof_m = walls.roofs
-    x, y = (np.column_stack([at.x, at.y]) + STAND_OFF_M / 2 * at.normal * walls.is_solid[at.screen, None]).T
+    out_m = STAND_OFF_M / 2 * walls.is_solid[at.screen]
+    x, y = at.x + out_m * at.normal[:, 0], at.y + out_m * at.normal[:, 1]
     cover_m = np.append(roof_m, -np.inf)[footprints.holding(x, y)]
     is_covered = cover_m > rays.sight_line_m(at.ray, found.from_source_m) + TOUCH_M
 

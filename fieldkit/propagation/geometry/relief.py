@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fieldkit.acoustics.arrays import Floats
+from fieldkit.acoustics.arrays import Floats, Ints
 from fieldkit.compiling import kernel
 from fieldkit.problems import InputError
-from fieldkit.propagation.geometry.index import build_index, items_near
+from fieldkit.propagation.geometry.index import Index, build_index, list_near
 from fieldkit.propagation.geometry.plane import left_of
 from fieldkit.propagation.geometry.segments import Segments
 from fieldkit.survey.terrain import Terrain
@@ -19,7 +19,7 @@ _ROUNDING = 1e-7
 class Relief:
     corners: Floats
     """(triangles, 3, x y elevation); none where the ground is flat at 0."""
-    index: Floats
+    index: Index
     sides: Segments
     origin: Floats
     low: Floats
@@ -45,7 +45,7 @@ class Relief:
         found = np.zeros(len(x))
         if not self.is_flat:
             x, y = np.clip(x, self.low[0], self.high[0]), np.clip(y, self.low[1], self.high[1])
-            _interpolate(self.index, self.corners, x, y, found)
+            _interpolate(self.index, self.index.room(), self.corners, x, y, found)
         if len(outside := np.flatnonzero(np.isnan(found))):
             place = f"({x[outside[0]] + self.origin[0]:.1f}, {y[outside[0]] + self.origin[1]:.1f})"
             raise InputError.at("", "", f"The point {place} lies outside the terrain. Extend the terrain.")
@@ -53,10 +53,10 @@ class Relief:
 
 
 @kernel
-def _interpolate(index: Floats, corners: Floats, x: Floats, y: Floats, found: Floats) -> None:
+def _interpolate(index: Index, room: Ints, corners: Floats, x: Floats, y: Floats, found: Floats) -> None:
     for point in range(len(x)):
         deepest, found[point] = -_ROUNDING, np.nan
-        for triangle in items_near(index, x[point], y[point], x[point], y[point]):
+        for triangle in room[: list_near(index, x[point], y[point], x[point], y[point], room)]:
             c = corners[triangle]
             area = left_of(c[0, 0], c[0, 1], c[1, 0], c[1, 1], c[2, 0], c[2, 1])
             first = left_of(c[1, 0], c[1, 1], c[2, 0], c[2, 1], x[point], y[point]) / area

@@ -5,16 +5,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fieldkit.acoustics.arrays import Floats, Ints
-from fieldkit.compiling import kernel
-from fieldkit.propagation.geometry.index import items_near
-from fieldkit.propagation.geometry.plane import TOUCH_M, length
+from fieldkit.compiling import inlined, kernel, step
+from fieldkit.propagation.geometry.index import Index, list_near
+from fieldkit.propagation.geometry.plane import TOUCH_M, left_of, length
 from fieldkit.propagation.geometry.polygons import holds
 from fieldkit.propagation.geometry.ragged import collected, firsts
-from fieldkit.propagation.geometry.segments import crossing, sort_rows
+from fieldkit.propagation.geometry.segments import RANKED_AT_ONCE, crossing, rank_of, sort_rows
 from fieldkit.propagation.geometry.stretches import Stretches
 
 if TYPE_CHECKING:
     from fieldkit.propagation.geometry.rays import Rays
+
+Line = tuple[float, float, float, float]
 
 
 def surface_under(rays: "Rays") -> tuple[Stretches, Stretches]:
@@ -44,7 +46,8 @@ def _roofs_under(rays: "Rays") -> Floats:
     (footprints, roof_m), legs = rays.scene.walls.roofs, rays.legs
     if not len(footprints):
         return np.empty((0, 4))
-    marks = np.empty((np.diff(footprints.first).max() + 1, 1))
+    sides = len(footprints.sides)
+    room = footprints.index.room(), np.empty((sides + 1, 1)), np.empty((3, 2 * sides + RANKED_AT_ONCE))
     given = (
         footprints.index,
         footprints.sides.ends,
@@ -55,7 +58,7 @@ def _roofs_under(rays: "Rays") -> Floats:
         legs.from_m,
     )
     guess = len(legs.ray) * (2 + int(len(footprints) ** 0.5) // 2)
-    roofs = collected(lambda found: _find_roofs(*given, marks, found), 4, guess)
+    roofs = collected(lambda found: _find_roofs(*given, *room, found), 4, guess)
     if rays.scene.plants:
         ray = roofs[:, 0].astype(np.intp)
         return roofs[
@@ -64,41 +67,80 @@ def _roofs_under(rays: "Rays") -> Floats:
     return roofs
 
 
+@inlined
+def _plain_passage(sides: Floats, first: int, end: int, line: Line) -> tuple[bool, float, float]:
+    """Whether a line misses a footprint or cuts it once, clear of its corners; and from where to where."""
+    ax, ay, bx, by = line
+    leg_m = length(bx - ax, by - ay)
+    touch = TOUCH_M * leg_m
+    lefts = rights = cuts = entry = leaving = 0
+    for side in range(first, end):
+        p = left_of(ax, ay, bx, by, sides[side, 0, 0], sides[side, 0, 1])
+        q = left_of(ax, ay, bx, by, sides[side, 1, 0], sides[side, 1, 1])
+        lefts, rights, cuts = lefts + (p > touch), rights + (p < -touch), cuts + ((p > 0) != (q > 0))
+        entry, leaving = entry + side * ((p > 0) & (q <= 0)), leaving + side * ((p <= 0) & (q > 0))
+    if not (lefts and rights):
+        return leg_m > TOUCH_M, 0.0, 0.0
+    if cuts != 2 or lefts + rights < end - first:
+        return False, 0.0, 0.0
+    a_m, b_m = crossing(sides, entry, ax, ay, bx, by)[0], crossing(sides, leaving, ax, ay, bx, by)[0]
+    from_m, to_m = min(a_m, b_m), max(a_m, b_m)
+    return True, from_m if from_m > TOUCH_M else 0.0, to_m if to_m < leg_m - TOUCH_M else leg_m
+
+
+@step
+def _add_passages(
+    sides: Floats, first: int, end: int, line: Line, roof_m: float, marks: Floats, over: Floats, count: int
+) -> int:
+    """Add a leg's passages over any footprint to ``over[:, :count]``, and recount."""
+    ax, ay, bx, by = line
+    marked, from_m, leg_m = 0, 0.0, length(bx - ax, by - ay)
+    for side in range(first, end):
+        marks[marked, 0] = crossing(sides, side, ax, ay, bx, by)[0]
+        marked += TOUCH_M < marks[marked, 0] < leg_m - TOUCH_M
+    sort_rows(marks, 0, marked, 0)
+    marks[marked, 0] = leg_m
+    for mark in range(marked + 1):
+        to_m = marks[mark, 0]
+        share = (from_m + to_m) / 2 / max(leg_m, TOUCH_M)
+        if holds(sides, first, end, False, ax + share * (bx - ax), ay + share * (by - ay)):
+            over[0, count], over[1, count], over[2, count] = from_m, to_m, roof_m
+            count += 1
+        from_m = to_m
+    return count
+
+
 @kernel
 def _find_roofs(
-    index: Floats,
+    index: Index,
     sides: Floats,
     first: Ints,
     roof_m: Floats,
     ray: Ints,
     lines: Floats,
     before_m: Floats,
+    near: Ints,
     marks: Floats,
+    over: Floats,
     found: Floats,
 ) -> int:
+    """``near``, ``marks`` and ``over`` are room to work in."""
     count = 0
     for leg in range(len(lines)):
-        ax, ay, bx, by = lines[leg, 0], lines[leg, 1], lines[leg, 2], lines[leg, 3]
-        earlier, leg_m = count, length(bx - ax, by - ay)
-        for roof in items_near(index, ax, ay, bx, by):
-            marked, from_m = 0, 0.0
-            for side in range(first[roof], first[roof + 1]):
-                marks[marked, 0] = crossing(sides, side, ax, ay, bx, by)[0]
-                marked += TOUCH_M < marks[marked, 0] < leg_m - TOUCH_M
-            sort_rows(marks, 0, marked, 0)
-            marks[marked, 0] = leg_m
-            for mark in range(marked + 1):
-                to_m = marks[mark, 0]
-                share = (from_m + to_m) / 2 / max(leg_m, TOUCH_M)
-                x, y = ax + share * (bx - ax), ay + share * (by - ay)
-                if holds(sides, first[roof], first[roof + 1], False, x, y):
-                    if count < len(found):
-                        found[count, 0], found[count, 3] = ray[leg], roof_m[roof]
-                        found[count, 1], found[count, 2] = before_m[leg] + from_m, before_m[leg] + to_m
-                    count += 1
-                from_m = to_m
-        if earlier + 1 < count <= len(found):
-            sort_rows(found, earlier, count, 1)
+        own, line = 0, (lines[leg, 0], lines[leg, 1], lines[leg, 2], lines[leg, 3])
+        for roof in near[: list_near(index, line[0], line[1], line[2], line[3], near)]:
+            is_plain, from_m, to_m = _plain_passage(sides, first[roof], first[roof + 1], line)
+            if is_plain:
+                over[0, own], over[1, own], over[2, own] = from_m, to_m, roof_m[roof]
+                own += to_m - from_m > TOUCH_M
+            else:
+                own = _add_passages(sides, first[roof], first[roof + 1], line, roof_m[roof], marks, over, own)
+        if count + own <= len(found):
+            for at in range(own):
+                row = count + rank_of(over[0], own, at)
+                found[row, 0], found[row, 3] = ray[leg], over[2, at]
+                found[row, 1], found[row, 2] = before_m[leg] + over[0, at], before_m[leg] + over[1, at]
+        count += own
     return count
 
 

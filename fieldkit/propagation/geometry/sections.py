@@ -79,8 +79,10 @@ def _wall_tops(rays: "Rays") -> Edges:
     if scene.plants:
         source = rays.source[legs.ray[cuts.line]]
         cuts = take(cuts, ~scene.in_own_plant(source, *legs.position(cuts.line, cuts.along_m)))
-    from_source_m = legs.from_m[cuts.line] + cuts.along_m
-    edges = Edges(legs.ray[cuts.line], from_source_m, cuts.elevation_m, scene.walls.screen[cuts.segment])
+    ray, from_source_m = cuts.line, cuts.along_m
+    if len(rays.corners.ray):
+        ray, from_source_m = legs.ray[cuts.line], legs.from_m[cuts.line] + cuts.along_m
+    edges = Edges(ray, from_source_m, cuts.elevation_m, scene.walls.screen[cuts.segment])
     if scene.relief.is_flat and not scene.decks:
         return edges
     # A wall that ends under the terrain, or under the deck that carries the ray, is no edge.

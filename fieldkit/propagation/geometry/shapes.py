@@ -1,6 +1,7 @@
 """Lines and areas as segments and triangles, which can be halved without end."""
 
 from dataclasses import dataclass
+from functools import cached_property, reduce
 
 import numpy as np
 import shapely
@@ -21,20 +22,35 @@ class Pieces:
     share: Floats
 
     @property
+    def middles(self) -> Floats:
+        return reduce(np.add, self.corners.swapaxes(0, 1)) / self.corners.shape[1]
+
+    @cached_property
     def sides_m(self) -> Floats:
-        """From each corner to the next."""
-        return np.sqrt(np.nansum((np.roll(self.corners, -1, axis=1) - self.corners) ** 2, axis=2))
+        """(sides, pieces): from each corner to the next."""
+        corners = self.corners.T.copy()
+        east, north, up = (np.roll(corners, -1, axis=1) - corners) ** 2
+        return np.sqrt(east + north + np.fmax(up, 0))
 
     def halved(self) -> "Pieces":
         """Each across its longest side."""
-        count = self.corners.shape[1]
-        longest = np.argmax(self.sides_m * _PREFERENCE[:count], axis=1)
-        turned = np.take_along_axis(
-            self.corners, ((longest[:, None] + np.arange(count)) % count)[..., None], 1
-        )
-        halves = turned.repeat(2, axis=0)
-        halves[::2, 1] = halves[1::2, 0] = turned[:, :2].mean(axis=1)
-        return Pieces(self.owner.repeat(2), halves, self.share.repeat(2) / 2)
+        turned = self.turned(self.corners)
+        corners = of_halves(turned, (turned[:, 0] + turned[:, 1]) / 2)
+        return Pieces(self.owner.repeat(2), corners, self.share.repeat(2) / 2)
+
+    def turned(self, at_corners: Floats) -> Floats:
+        """Values by (pieces, corners, any), with the ends of the longest side first."""
+        pieces, count = self.corners.shape[:2]
+        longest = np.argmax(self.sides_m * _PREFERENCE[:count, None], axis=0)
+        rows = count * np.arange(pieces)[:, None] + (longest[:, None] + np.arange(count)) % count
+        return at_corners.reshape(pieces * count, at_corners.shape[2]).take(rows, axis=0)
+
+
+def of_halves(turned: Floats, at_cut: Floats) -> Floats:
+    """Values at the halves' corners, from those at the turned corners and at the new one."""
+    halves = turned.repeat(2, axis=0)
+    halves[::2, 1] = halves[1::2, 0] = at_cut
+    return halves
 
 
 def whole_pieces(shape: BaseGeometry, origin: Floats, owner: int) -> Pieces:

@@ -1,15 +1,16 @@
 """Routes round the left and the right of the screens that block a ray."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
 from fieldkit.acoustics.arrays import Bools, Floats, Ints
-from fieldkit.compiling import kernel, step
+from fieldkit.compiling import inlined, kernel
 from fieldkit.propagation.geometry.curves import Curve
-from fieldkit.propagation.geometry.hulls import half_hull, reaches_round_an_end
-from fieldkit.propagation.geometry.index import items_near
+from fieldkit.propagation.geometry.hulls import add_left_ends, half_hull, reaches_round_an_end
+from fieldkit.propagation.geometry.index import Index, list_near
 from fieldkit.propagation.geometry.lateral import Frame, cut_screen, frame_of, into_plane, out_of_plane
 from fieldkit.propagation.geometry.legs import Corners
 from fieldkit.propagation.geometry.plane import TOUCH_M, length
@@ -18,6 +19,7 @@ from fieldkit.propagation.geometry.scene import Scene
 from fieldkit.propagation.geometry.segments import crossing
 from fieldkit.propagation.geometry.tops import Detours
 from fieldkit.propagation.geometry.visibility import NO_WAY, NODES_PER_SEGMENT, shortest_way
+from fieldkit.propagation.geometry.walls import Walls
 
 if TYPE_CHECKING:
     from fieldkit.propagation.geometry.rays import Rays
@@ -32,34 +34,47 @@ class Side:
     """The routes round one side, as seen from the source."""
 
     detours: Detours
-    rays: "Rays"
-    """The same routes in plan, in the same order, for the ground under them."""
+    _direct: "Rays"
+    _corners: Corners
+    _hand: Literal["left", "right"]
+
+    @cached_property
+    def rays(self) -> "Rays":
+        """The same routes in plan, in the same order, for the ground under them."""
+        return self._direct.by_way_of(self.detours.ray, self._corners, self._hand)
 
 
 class _Screens(NamedTuple):
-    tree: Floats
+    tree: Index
     tops: Floats
     screen: Ints
     first: Ints
     is_solid: Bools
     group: Ints
     """A route takes in a screen that it runs into if that is in the group of one that it has already."""
+    is_alone: Bools
+    """In its group."""
 
 
 class _Room(NamedTuple):
     taken: Ints
+    is_taken: Bools
+    near: Ints
     breaks: Floats
     segments: Floats
     nodes: Floats
     states: Floats
+    points: Floats
+    """The corners of the route before, and then the ends of the segments that have come since."""
     corners: Floats
 
     @classmethod
-    def for_walls(cls, walls: int) -> "_Room":
-        segments = 2 * walls + 1
+    def among(cls, walls: Walls) -> "_Room":
+        screens, segments = len(walls.screens), 2 * len(walls.tops) + 1
         nodes = NODES_PER_SEGMENT * segments + 2
-        shapes = ((walls, 2), (segments, 4), (nodes, 4), (2 * nodes, 3), (nodes, 2))
-        return cls(np.empty(walls, np.intp), *(np.empty(shape) for shape in shapes))
+        shapes = ((segments, 2), (segments, 4), (nodes, 4), (2 * nodes, 3), (2 * nodes, 2), (nodes, 2))
+        taken = np.empty(screens, np.intp), np.zeros(screens, bool)
+        return cls(*taken, walls.tops.index.room(), *(np.empty(shape) for shape in shapes))
 
 
 def side_routes(rays: "Rays", rule: SideRule, curve: Curve) -> tuple[Side, Side]:
@@ -67,7 +82,7 @@ def side_routes(rays: "Rays", rule: SideRule, curve: Curve) -> tuple[Side, Side]
     edges, walls = rays.edges, rays.scene.walls
     blocks = rays.above_ray_m(curve) > TOUCH_M
     barred = np.full(len(rays), not rays.scene.lateral or rays.route != "direct")
-    barred[edges.ray[edges.is_terrain & (rays.band(curve).carries if rule == "iso" else blocks)]] = True
+    barred[edges.ray[edges.is_terrain & (rays.carrying(curve) if rule == "iso" else blocks)]] = True
     barred[rays.round_decks.ray] = True
     hits = take(edges, blocks & edges.is_wall & ~barred[edges.ray])
     ray = hits.ray[begins_run(hits.ray)]
@@ -75,14 +90,15 @@ def side_routes(rays: "Rays", rule: SideRule, curve: Curve) -> tuple[Side, Side]
         return _side(rays, np.empty((0, 5)), "left"), _side(rays, np.empty((0, 5)), "right")
 
     group = walls.group if rule == "cnossos" else np.zeros(len(walls.screens), np.intp)
-    screens = _Screens(walls.tops.index, walls.tops.ends, walls.screen, walls.first, walls.is_solid, group)
+    of_screens = walls.first, walls.is_solid, group, np.bincount(group)[group] == 1
+    screens = _Screens(walls.tops.index, walls.tops.ends, walls.screen, *of_screens)
     ends = np.column_stack(
         [v[ray] for end in (rays.start, rays.end) for v in (end.x, end.y, end.elevation_m)]
     )
     first = np.append(firsts(hits.ray, len(rays))[ray], len(hits.ray))
     ignored, row_of_source = _ignored_screens(rays.scene)
     given = (screens, ignored, row_of_source[rays.source[ray]], ends, first, hits.screen, hits.from_source_m)
-    room = _Room.for_walls(len(walls.tops))
+    room = _Room.among(walls)
 
     def routes(hand: float) -> Floats:
         rows = collected(lambda found: _find_routes(*given, hand, room, found), 5, 8 * len(ray))
@@ -108,53 +124,92 @@ def _ignored_screens(scene: Scene) -> tuple[Bools, Ints]:
 
 def _side(rays: "Rays", rows: Floats, name: Literal["left", "right"]) -> Side:
     """From a row for each corner: ray, x, y, u, v."""
-    owner, (x, y, u, v) = rows[:, 0].astype(np.intp), rows[:, 1:].T.copy()
+    owner, x, y = rows[:, 0].astype(np.intp), rows[:, 1].copy(), rows[:, 2].copy()
     is_first = begins_run(owner)
-    is_last, route, ray = np.roll(is_first, -1), np.cumsum(is_first) - 1, owner[is_first]
-    direct_m = np.hypot(rays.horizontal_m[ray], rays.end.elevation_m[ray] - rays.start.elevation_m[ray])
-    first_m, last_m = np.hypot(u[is_first], v[is_first]), np.hypot(direct_m - u[is_last], v[is_last])
-    between_m = sums(route, np.hypot(np.diff(u, prepend=0), np.diff(v, prepend=0)) * ~is_first, len(ray))
-    offset_m = np.maximum.reduceat(np.abs(v), np.flatnonzero(is_first))
-    difference_m = np.maximum(first_m + between_m + last_m - direct_m, 0)
-    detours = Detours(ray, first_m, between_m, last_m, difference_m, offset_m)
-    return Side(detours, rays.by_way_of(ray, Corners(route, x, y), name))
+    route, ray = np.cumsum(is_first) - 1, owner[is_first]
+    up_m = rays.end.elevation_m[ray] - rays.start.elevation_m[ray]
+    lengths_m = np.empty((5, len(ray)))
+    if len(ray):
+        _measure_routes(rows, route, np.sqrt(rays.horizontal_m[ray] ** 2 + up_m**2), lengths_m)
+    # A copy without what is kept, or the rays would hold themselves and wait for the garbage collector.
+    return Side(Detours(ray, *lengths_m), replace(rays), Corners(route, x, y), name)
 
 
-@step
-def _take(screen: int, taken: Ints, count: int) -> int:
-    for row in range(count):
-        if taken[row] == screen:
-            return count
-    taken[count] = screen
+@kernel
+def _measure_routes(rows: Floats, route: Ints, direct_m: Floats, lengths_m: Floats) -> None:
+    """The rows of ``lengths_m`` are in the order of the fields of Detours."""
+    row = 0
+    for at in range(len(direct_m)):
+        u, v, row = rows[row, 3], rows[row, 4], row + 1
+        first_m, between_m, offset_m = length(u, v), 0.0, abs(v)
+        while row < len(route) and route[row] == at:
+            between_m += length(rows[row, 3] - u, rows[row, 4] - v)
+            u, v, row = rows[row, 3], rows[row, 4], row + 1
+            offset_m = max(offset_m, abs(v))
+        last_m = length(direct_m[at] - u, v)
+        lengths_m[0, at], lengths_m[1, at], lengths_m[2, at] = first_m, between_m, last_m
+        lengths_m[3, at], lengths_m[4, at] = max(first_m + between_m + last_m - direct_m[at], 0.0), offset_m
+
+
+@inlined
+def _take(screen: int, room: _Room, count: int) -> int:
+    if room.is_taken[screen]:
+        return count
+    room.taken[count], room.is_taken[screen] = screen, True
     return count + 1
 
 
-@step
+@inlined
+def _is_old_leg(room: _Room, corner: int, corners: int, before: int) -> bool:
+    """Whether the leg that ends at a corner was also one of the route before, which had so many corners."""
+    old, new = room.points, room.corners
+    for at in range(before + 1 if before else 0):
+        if (at == 0) == (corner == 0) and (at == before) == (corner == corners):
+            is_same = at == before or (old[at, 0] == new[corner, 0] and old[at, 1] == new[corner, 1])
+            if is_same and (
+                not at or (old[at - 1, 0] == new[corner - 1, 0] and old[at - 1, 1] == new[corner - 1, 1])
+            ):
+                return True
+    return False
+
+
+@inlined
 def _take_in(
-    screens: _Screens, ignored: Bools, frame: Frame, ray: Floats, room: _Room, corners: int, had: int
+    screens: _Screens,
+    ignored: Bools,
+    frame: Frame,
+    ray: Floats,
+    room: _Room,
+    corners: int,
+    before: int,
+    had: int,
 ) -> int:
-    """Add the screens that a route runs into to ``room.taken[:had]``, and recount."""
-    count, ax, ay = had, ray[0], ray[1]
+    """Add the screens that a route's new legs run into to ``room.taken[:had]``, and recount."""
+    count, bx, by = had, ray[0], ray[1]
     for corner in range(corners + 1):
-        bx, by = ray[3], ray[4]
+        ax, ay, bx, by = bx, by, ray[3], ray[4]
         if corner < corners:
             bx, by = out_of_plane(frame, room.corners[corner, 0], room.corners[corner, 1])
+        if _is_old_leg(room, corner, corners, before):
+            continue
         leg_m = length(bx - ax, by - ay)
         az, bz = into_plane(frame, ax, ay)[2], into_plane(frame, bx, by)[2]
         # At a corner a touch counts, or the route would slip through the joint between two screens.
         from_m, to_m = -TOUCH_M if corner else TOUCH_M, leg_m + (TOUCH_M if corner < corners else -TOUCH_M)
-        for wall in items_near(screens.tree, ax, ay, bx, by):
+        for wall in room.near[: list_near(screens.tree, ax, ay, bx, by, room.near)]:
             screen = screens.screen[wall]
+            if room.is_taken[screen] or ignored[screen]:
+                continue
             along_m, top_m = crossing(screens.tops, wall, ax, ay, bx, by)
             if from_m < along_m < to_m and top_m > az + (bz - az) * along_m / leg_m + TOUCH_M:
                 for row in range(had):
-                    if screens.group[room.taken[row]] == screens.group[screen] and not ignored[screen]:
-                        count = _take(screen, room.taken, count)
-        ax, ay = bx, by
+                    if screens.group[room.taken[row]] == screens.group[screen]:
+                        count = _take(screen, room, count)
+                        break
     return count
 
 
-@step
+@inlined
 def _route(
     screens: _Screens, ignored: Bools, ray: Floats, hit: Ints, hit_m: Floats, hand: float, room: _Room
 ) -> int:
@@ -162,24 +217,31 @@ def _route(
     frame, ray_m = frame_of(ray, hand)
     first_m, last_m = hit_m[0] / frame[5], hit_m[len(hit) - 1] / frame[5]
     taken = cut = segments = corners = 0
-    for row in range(len(hit)):
-        taken = _take(hit[row], room.taken, taken)
+    stands_alone, is_hull = True, True
+    for screen in hit:
+        taken = _take(screen, room, taken)
+        stands_alone &= screens.is_alone[screen]
     while cut < taken:
-        for row in range(cut, taken):
-            screen = room.taken[row]
+        earlier, before = segments, corners
+        for screen in room.taken[cut:taken]:
             tops = screens.tops[screens.first[screen] : screens.first[screen + 1]]
             segments = cut_screen(frame, tops, screens.is_solid[screen], room.breaks, room.segments, segments)
-        cut, obstacles = taken, room.segments[:segments]
-        if reaches_round_an_end(obstacles, ray_m):
-            corners = shortest_way(obstacles, ray_m, first_m, last_m, room.nodes, room.states, room.corners)
+        for row in range(before):
+            room.points[row, 0], room.points[row, 1] = room.corners[row, 0], room.corners[row, 1]
+        cut, added = taken, room.segments[earlier:segments]
+        is_hull = is_hull and not reaches_round_an_end(added, ray_m)
+        if is_hull:  # what lay inside the hull before lies inside this one too
+            corners = half_hull(room.points[: add_left_ends(added, room.points, before)], ray_m, room.corners)
         else:
-            corners = half_hull(obstacles, ray_m, room.corners)
-        if corners == NO_WAY:
-            return 0
+            obstacles = room.segments[:segments]
+            corners = shortest_way(obstacles, ray_m, first_m, last_m, room.nodes, room.states, room.corners)
         if not corners:  # the ray grazes a corner
             corners, room.corners[0, 0], room.corners[0, 1] = 1, first_m, 0.0
-        taken = _take_in(screens, ignored, frame, ray, room, corners, taken)
-    return corners
+        if corners != NO_WAY and not stands_alone:
+            taken = _take_in(screens, ignored, frame, ray, room, corners, before, taken)
+    for screen in room.taken[:taken]:
+        room.is_taken[screen] = False
+    return 0 if corners == NO_WAY else corners
 
 
 @kernel

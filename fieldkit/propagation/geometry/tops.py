@@ -6,13 +6,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fieldkit.acoustics.arrays import Bools, Floats, Ints
-from fieldkit.compiling import kernel, step
+from fieldkit.compiling import inlined, kernel
 from fieldkit.propagation.geometry.curves import STRAIGHT, Curve
 from fieldkit.propagation.geometry.plane import TOUCH_M, left_of, length
-from fieldkit.propagation.geometry.ragged import begins_run, firsts, take
+from fieldkit.propagation.geometry.ragged import begins_run, take
 
 if TYPE_CHECKING:
     from fieldkit.propagation.geometry.rays import Rays
+
+Ends = tuple[float, float, float]
+"""A ray's length in plan, and the elevations of its start and its end."""
 
 
 @dataclass(frozen=True)
@@ -42,24 +45,29 @@ class Band:
     """Of each of ``Rays.edges``: whether it is a corner of the hull."""
 
 
-def rubber_band(rays: "Rays", curve: Curve) -> Band:
-    """Under a curved ray the edges are lowered by its rise to choose them, but measured where they are."""
-    edges = rays.edges
-    ray = edges.ray[begins_run(edges.ray)]
-    found, carries = np.empty((len(ray), 5)), np.zeros(len(edges.ray), bool)
-    if len(ray):
+def carrying_edges(rays: "Rays", curve: Curve) -> Bools:
+    """Whether each edge is a corner of the upper hull. Under a curved ray they are lowered by its rise."""
+    edges, carries = rays.edges, np.zeros(len(rays.edges.ray), bool)
+    if len(carries):
         lowered_m = edges.elevation_m if curve == STRAIGHT else edges.elevation_m - rays.rise_at_edges(curve)
-        ends = np.column_stack(
-            [rays.horizontal_m[ray], rays.start.elevation_m[ray], rays.end.elevation_m[ray]]
-        )
-        first = np.append(firsts(edges.ray, len(rays))[ray], len(edges.ray))
-        hull = np.empty(np.diff(first).max(), np.intp)
-        at_m, top_m = edges.from_source_m, edges.elevation_m
-        _stretch_bands(ends, first, at_m, top_m, lowered_m, edges.is_terrain, hull, carries, found)
-    is_blocked = np.zeros(len(rays), bool)
-    is_blocked[edges.ray[carries]] = True
-    detours = Detours(ray, *found.T)
-    return Band(take(detours, ~np.isnan(detours.first_m)), is_blocked, carries)
+        hull = np.empty(np.diff(rays.first_edge).max() + 1, np.intp)
+        _find_hulls(*_ends(rays), rays.first_edge, edges.from_source_m, lowered_m, hull, carries)
+    return carries
+
+
+def rubber_band(rays: "Rays", curve: Curve) -> Band:
+    """The edges are measured where they are, also under a curved ray."""
+    edges, carries, is_blocked = rays.edges, rays.carrying(curve), np.zeros(len(rays), bool)
+    ray, found, count = np.empty(len(rays), np.intp), np.empty((5, len(rays))), 0
+    if len(carries):
+        given = rays.first_edge, edges.from_source_m, edges.elevation_m, edges.is_terrain, carries
+        hull = np.empty(np.diff(rays.first_edge).max() + 1, np.intp)
+        count = _measure_bands(*_ends(rays), *given, hull, is_blocked, ray, found)
+    return Band(Detours(ray[:count], *found[:, :count]), is_blocked, carries)
+
+
+def _ends(rays: "Rays") -> tuple[Floats, Floats, Floats]:
+    return rays.horizontal_m, rays.start.elevation_m, rays.end.elevation_m
 
 
 def round_decks(rays: "Rays") -> Detours:
@@ -92,11 +100,15 @@ def longest(detours: Detours) -> Detours:
     return take(detours, order[begins_run(detours.ray[order])])
 
 
-@step
-def upper_hull(ends: Floats, first: int, end: int, at_m: Floats, top_m: Floats, hull: Ints) -> int:
-    """Put into ``hull`` the edges that carry the band, and count them. ``ends`` is length, start, end."""
-    count = 0
-    for edge in range(first, end + 1):
+@inlined
+def _upper_hull(ends: Ends, first: int, end: int, at_m: Floats, top_m: Floats, hull: Ints) -> int:
+    """Put into ``hull`` the edges that carry the band, and count them."""
+    above = count = 0
+    for edge in range(first, end):
+        hull[above] = edge
+        above += left_of(0.0, ends[1], ends[0], ends[2], at_m[edge], top_m[edge]) > 0
+    hull[above] = end
+    for edge in hull[: above + 1]:
         u, z = (at_m[edge], top_m[edge]) if edge < end else (ends[0], ends[2])
         while count:
             pu, pz = (at_m[hull[count - 2]], top_m[hull[count - 2]]) if count > 1 else (0.0, ends[1])
@@ -115,8 +127,8 @@ def upper_hull(ends: Floats, first: int, end: int, at_m: Floats, top_m: Floats, 
     return count
 
 
-@step
-def _nearest_below(ends: Floats, first: int, end: int, at_m: Floats, top_m: Floats, is_terrain: Bools) -> int:
+@inlined
+def _nearest_below(ends: Ends, first: int, end: int, at_m: Floats, top_m: Floats, is_terrain: Bools) -> int:
     nearest, shortest_m = -1, np.inf
     for edge in range(first, end):
         way_m = length(at_m[edge], top_m[edge] - ends[1]) + length(
@@ -127,39 +139,68 @@ def _nearest_below(ends: Floats, first: int, end: int, at_m: Floats, top_m: Floa
     return nearest
 
 
-@step
-def _measure(ends: Floats, at_m: Floats, top_m: Floats, hull: Ints, count: int, found: Floats) -> None:
+@inlined
+def _measure(
+    ends: Ends, at_m: Floats, top_m: Floats, hull: Ints, count: int, found: Floats, row: int
+) -> None:
+    """Write a column in the order of the fields of Detours."""
     head, tail, direct_m = hull[0], hull[count - 1], length(ends[0], ends[2] - ends[1])
-    between_m, offset_m = 0.0, -np.inf
-    for corner in range(count):
-        edge, before = hull[corner], hull[max(corner - 1, 0)]
+    between_m, offset = 0.0, left_of(0.0, ends[1], ends[0], ends[2], at_m[head], top_m[head])
+    for corner in range(1, count):
+        edge, before = hull[corner], hull[corner - 1]
         between_m += length(at_m[edge] - at_m[before], top_m[edge] - top_m[before])
-        offset_m = max(offset_m, left_of(0.0, ends[1], ends[0], ends[2], at_m[edge], top_m[edge]) / direct_m)
-    found[0], found[1] = length(at_m[head], top_m[head] - ends[1]), between_m
-    found[2] = length(ends[0] - at_m[tail], top_m[tail] - ends[2])
-    found[3] = (found[0] + between_m + found[2] - direct_m) * (1 if offset_m > 0 else -1)
-    found[4] = abs(offset_m)
+        offset = max(offset, left_of(0.0, ends[1], ends[0], ends[2], at_m[edge], top_m[edge]))
+    first_m, last_m = (
+        length(at_m[head], top_m[head] - ends[1]),
+        length(ends[0] - at_m[tail], top_m[tail] - ends[2]),
+    )
+    found[0, row], found[1, row], found[2, row] = first_m, between_m, last_m
+    found[3, row] = (first_m + between_m + last_m - direct_m) * (1 if offset > 0 else -1)
+    found[4, row] = abs(offset) / direct_m
 
 
 @kernel
-def _stretch_bands(
-    ends: Floats,
+def _find_hulls(
+    length_m: Floats,
+    start_m: Floats,
+    end_m: Floats,
     first: Ints,
     at_m: Floats,
     top_m: Floats,
-    lowered_m: Floats,
-    is_terrain: Bools,
     hull: Ints,
     carries: Bools,
-    found: Floats,
 ) -> None:
-    for ray in range(len(ends)):
-        count = upper_hull(ends[ray], first[ray], first[ray + 1], at_m, lowered_m, hull)
-        for corner in range(count):
+    for ray in range(len(length_m)):
+        ends = length_m[ray], start_m[ray], end_m[ray]
+        for corner in range(_upper_hull(ends, first[ray], first[ray + 1], at_m, top_m, hull)):
             carries[hull[corner]] = True
+
+
+@kernel
+def _measure_bands(
+    length_m: Floats,
+    start_m: Floats,
+    end_m: Floats,
+    first: Ints,
+    at_m: Floats,
+    top_m: Floats,
+    is_terrain: Bools,
+    carries: Bools,
+    hull: Ints,
+    is_blocked: Bools,
+    of_ray: Ints,
+    found: Floats,
+) -> int:
+    row = 0
+    for ray in range(len(length_m)):
+        count, ends = 0, (length_m[ray], start_m[ray], end_m[ray])
+        for edge in range(first[ray], first[ray + 1]):
+            hull[count] = edge
+            count += carries[edge]
+        is_blocked[ray] = count > 0
         if not count:
-            hull[0] = _nearest_below(ends[ray], first[ray], first[ray + 1], at_m, top_m, is_terrain)
-        if hull[0] < 0:
-            found[ray, 0] = np.nan
-        else:
-            _measure(ends[ray], at_m, top_m, hull, max(count, 1), found[ray])
+            hull[0] = _nearest_below(ends, first[ray], first[ray + 1], at_m, top_m, is_terrain)
+        if hull[0] >= 0:
+            _measure(ends, at_m, top_m, hull, max(count, 1), found, row)
+            of_ray[row], row = ray, row + 1
+    return row

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fieldkit.acoustics.arrays import Floats
-from fieldkit.compiling import step
+from fieldkit.compiling import inlined, step
 from fieldkit.propagation.geometry.plane import TOUCH_M, left_of, length
 
 NO_WAY = -1
@@ -57,13 +57,13 @@ def _place_nodes(segments: Floats, length_m: float, nodes: Floats) -> int:
     return count
 
 
-@step
+@inlined
 def _meet(au: float, av: float, bu: float, bv: float, pu: float, pv: float, qu: float, qv: float) -> bool:
     p, q = left_of(au, av, bu, bv, pu, pv), left_of(au, av, bu, bv, qu, qv)
     return p * q <= 0 and p != q and left_of(pu, pv, qu, qv, au, av) * left_of(pu, pv, qu, qv, bu, bv) <= 0
 
 
-@step
+@inlined
 def _sees(segments: Floats, first_m: float, last_m: float, a: Floats, b: Floats) -> bool:
     for row in range(len(segments)):
         if _meet(
@@ -73,12 +73,12 @@ def _sees(segments: Floats, first_m: float, last_m: float, a: Floats, b: Floats)
     return not _meet(a[0], a[1], b[0], b[1], first_m, 0.0, last_m, 0.0)
 
 
-@step
+@inlined
 def _passes_right(at_m: float, a: Floats, b: Floats) -> bool:
     return (a[0] < at_m) != (b[0] < at_m) and a[1] + (b[1] - a[1]) * (at_m - a[0]) / (b[0] - a[0]) < 0
 
 
-@step
+@inlined
 def _most_promising(nodes: Floats, count: int, states: Floats) -> int:
     best, least_m = NO_WAY, np.inf
     for state in range(2 * count):

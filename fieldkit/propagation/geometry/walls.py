@@ -10,7 +10,7 @@ import shapely
 from fieldkit.acoustics.arrays import Bools, Floats, Ints
 from fieldkit.acoustics.bands import OCTAVES
 from fieldkit.compiling import kernel
-from fieldkit.propagation.geometry.index import items_near
+from fieldkit.propagation.geometry.index import Index, list_near
 from fieldkit.propagation.geometry.plane import TOUCH_M, distance_to, left_of, length
 from fieldkit.propagation.geometry.polygons import Polygons, outline_segments
 from fieldkit.propagation.geometry.ragged import firsts, sums
@@ -104,7 +104,9 @@ class Walls:
         """Points on a solid's wall are put just outside it, so that it screens and reflects them."""
         x, y = x.copy(), y.copy()
         if self.is_solid.any():
-            _stand_off(self.tops.index, self.tops.ends, self.screen, self.is_solid, x, y)
+            _stand_off(
+                self.tops.index, self.tops.index.room(), self.tops.ends, self.screen, self.is_solid, x, y
+            )
         return x, y
 
 
@@ -118,10 +120,12 @@ def _tops(screen: Screen, origin: Floats) -> Floats:
 
 
 @kernel
-def _stand_off(index: Floats, ends: Floats, screen: Ints, is_solid: Bools, x: Floats, y: Floats) -> None:
+def _stand_off(
+    index: Index, room: Ints, ends: Floats, screen: Ints, is_solid: Bools, x: Floats, y: Floats
+) -> None:
     for point in range(len(x)):
         given_x, given_y = x[point], y[point]
-        for wall in items_near(index, given_x, given_y, given_x, given_y):
+        for wall in room[: list_near(index, given_x, given_y, given_x, given_y, room)]:
             ax, ay, bx, by = ends[wall, 0, 0], ends[wall, 0, 1], ends[wall, 1, 0], ends[wall, 1, 1]
             if is_solid[screen[wall]] and distance_to(ax, ay, bx, by, given_x, given_y) < STAND_OFF_M:
                 wall_m = length(bx - ax, by - ay)

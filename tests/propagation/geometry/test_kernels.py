@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from fieldkit.propagation.geometry.curves import Curve, arc_rise
-from fieldkit.propagation.geometry.index import REACH_M, build_index, items_near
+from fieldkit.propagation.geometry.index import REACH_M, build_index, list_near
 from fieldkit.propagation.geometry.polygons import NONE, Polygons
 from fieldkit.propagation.geometry.ragged import collected, rows_of
 from fieldkit.propagation.geometry.relief import Relief
@@ -17,7 +17,7 @@ from tests.propagation.scenes import ridges
 ORIGIN = np.zeros(2)
 
 
-@pytest.mark.parametrize("count", [0, 1, 2, 3, 64, 77])
+@pytest.mark.parametrize("count", [0, 1, 2, 3, 64, 77, 300])
 def test_the_index_finds_just_the_boxes_that_a_segment_meets(count):
     random = np.random.default_rng(count)
     low = random.uniform(0, 100, (count, 2))
@@ -25,7 +25,8 @@ def test_the_index_finds_just_the_boxes_that_a_segment_meets(count):
     index, boxes = build_index(low, high), shapely.box(*(low - REACH_M).T, *(high + REACH_M).T)
     for ends in random.uniform(0, 120, (30, 2, 2)):
         expected = np.flatnonzero(shapely.intersects(boxes, shapely.LineString(ends)))
-        assert sorted(items_near(index, *ends.ravel())) == expected.tolist()
+        room = index.room()
+        assert sorted(room[: list_near(index, *ends.ravel(), room)]) == expected.tolist()
 
 
 def test_crossings_come_in_order_with_their_elevation():
