@@ -20,6 +20,7 @@ NO_LEVEL = "no level"
 
 # Enough that Python's share of the time is small, and few enough that the arrays stay in the cache.
 _RAYS_AT_ONCE = 20_000
+_CROSSINGS_AT_ONCE = 250_000
 _TILE_SIDES = (2, 32)
 _LARGEST_REUSED_BYTES = 33_000_000
 
@@ -40,7 +41,8 @@ class Job:
 
     @property
     def points_at_once(self) -> int:
-        return max(_RAYS_AT_ONCE // self.model.rays_per_point, 1)
+        rays = min(_RAYS_AT_ONCE, _CROSSINGS_AT_ONCE / self.model.crossings_per_ray)
+        return max(int(rays) // self.model.rays_per_point, 1)
 
     @property
     def tiling(self) -> Tiling:

@@ -1,5 +1,6 @@
 """The levels at an array of points, by the code that predicts those at receivers."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -64,6 +65,14 @@ class Model:
     def rays_per_point(self) -> int:
         """An estimate of the direct ones."""
         return sum(_RAYS_OF_A_SHAPE if source.shape else 1 for source in self.site.sources)
+
+    @cached_property
+    def crossings_per_ray(self) -> float:
+        """An estimate of the walls and the terrain's sides under a direct ray and its reflections."""
+        across = math.sqrt(len(self.site.screens))
+        triangles = len(self.site.terrain.triangles) if self.site.terrain else 0
+        reflected = self.method.reflects * self.design.reflections * across / 4
+        return (1 + across + math.sqrt(triangles) / 2) * (1 + reflected)
 
     @cached_property
     def _powers(self) -> Floats:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from fieldkit.acoustics.bands import OCTAVE_NAMES
 from fieldkit.acoustics.decibels import to_energy, to_level
 from fieldkit.propagation.conditions import Conditions
 from fieldkit.propagation.geometry import Rays
+from fieldkit.propagation.geometry.caching import cached_property
 from fieldkit.propagation.geometry.ragged import add_by_owner, begins_run, sums
 from fieldkit.propagation.geometry.rays import LEAST_DISTANCE_M
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from fieldkit.propagation.cnossos.diffraction import retrodiffraction_losses
 from fieldkit.propagation.cnossos.sections import differences_over_reflectors
 from fieldkit.propagation.cnossos.sides import sides_of
 from fieldkit.propagation.geometry import Curve, Rays, Reflections
+from fieldkit.propagation.geometry.caching import cached_property
 from fieldkit.propagation.geometry.ragged import begins_run, sums
 
 SMALLEST_REFLECTOR_M = 0.5

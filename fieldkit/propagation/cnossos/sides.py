@@ -1,7 +1,6 @@
 """The lateral routes in both conditions (2.5.6, and ISO/TR 17534-4)."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from fieldkit.propagation.cnossos import witte
 from fieldkit.propagation.cnossos.arcs import FAVOURABLE
 from fieldkit.propagation.cnossos.diffraction import edge_losses
 from fieldkit.propagation.geometry import STRAIGHT, Curve, Detours, Rays
+from fieldkit.propagation.geometry.caching import cached_property
 from fieldkit.propagation.geometry.legs import NO_CORNERS
 from fieldkit.propagation.geometry.plane import TOUCH_M
 from fieldkit.propagation.geometry.ragged import begins_run, sums

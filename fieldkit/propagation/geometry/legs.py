@@ -89,6 +89,14 @@ class Legs:
     def _parts(self, sides: Segments) -> tuple[Ints, Floats, Floats, Ints, Floats]:
         """The legs cut at the sides: each part's leg, beginning and end, and each cut's leg and elevation."""
         cuts = sides.crossed_by(self.lines)
+        if not len(cuts.line):
+            return (
+                np.arange(len(self.ray)),
+                np.zeros(len(self.ray)),
+                self.length_m,
+                cuts.line,
+                cuts.elevation_m,
+            )
         cuts = take(cuts, begins_run(cuts.line) | (np.diff(cuts.along_m, prepend=0) > TOUCH_M))
         from_m, to_m = between_marks(cuts.line, cuts.along_m, np.zeros(len(self.ray)), self.length_m)
         return owners_of_parts(cuts.line, len(self.ray)), from_m, to_m, cuts.line, cuts.elevation_m

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fieldkit.acoustics.arrays import Bools, Floats, Ints
 from fieldkit.acoustics.bands import OCTAVES
+from fieldkit.propagation.geometry.caching import cached_property
 from fieldkit.propagation.geometry.pieces import cut_into_pieces
 from fieldkit.propagation.geometry.ragged import take
 from fieldkit.propagation.geometry.rays import Rays

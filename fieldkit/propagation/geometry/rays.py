@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, Literal, TypeVar
 
 import numpy as np
 
 from fieldkit.acoustics.arrays import Bools, Floats, Ints
 from fieldkit.propagation.geometry import roofs, sections, tops
+from fieldkit.propagation.geometry.caching import cached_property
 from fieldkit.propagation.geometry.curves import STRAIGHT, Curve, fill_rises
 from fieldkit.propagation.geometry.legs import NO_CORNERS, Corners, Legs
 from fieldkit.propagation.geometry.plane import TOUCH_M

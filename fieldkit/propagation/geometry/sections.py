@@ -70,7 +70,8 @@ def edges_under(rays: "Rays") -> Edges:
     if not others:
         return _wall_tops(rays)
     edges = joined(_wall_tops(rays), *others)
-    return take(edges, np.lexsort((edges.from_source_m, edges.ray)))
+    # Complex numbers sort by their real part first, and the stable sort only merges what is in order already.
+    return take(edges, np.argsort(edges.ray + 1j * edges.from_source_m, kind="stable"))
 
 
 def _wall_tops(rays: "Rays") -> Edges:

@@ -1,13 +1,14 @@
 """Lines and areas as segments and triangles, which can be halved without end."""
 
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import reduce
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from fieldkit.acoustics.arrays import Floats, Ints
+from fieldkit.propagation.geometry.caching import cached_property
 from fieldkit.propagation.geometry.plane import TOUCH_M
 
 # Equal sides are told apart by their order, so that rounding does not choose between them.

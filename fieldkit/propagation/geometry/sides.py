@@ -1,13 +1,13 @@
 """Routes round the left and the right of the screens that block a ray."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
 from fieldkit.acoustics.arrays import Bools, Floats, Ints
 from fieldkit.compiling import inlined, kernel
+from fieldkit.propagation.geometry.caching import cached_property
 from fieldkit.propagation.geometry.curves import Curve
 from fieldkit.propagation.geometry.hulls import add_left_ends, half_hull, reaches_round_an_end
 from fieldkit.propagation.geometry.index import Index, list_near

@@ -6,6 +6,7 @@ import numpy as np
 
 from fieldkit.acoustics.arrays import Floats, Ints
 from fieldkit.compiling import kernel
+from fieldkit.propagation.geometry.caching import cached_property
 from fieldkit.propagation.geometry.plane import TOUCH_M
 from fieldkit.propagation.geometry.ragged import begins_run, collected, firsts
 
@@ -25,9 +26,9 @@ class Stretches:
     def rays(self) -> int:
         return int(self.ray[-1]) + 1 if len(self.ray) else 0
 
-    @property
+    @cached_property
     def first(self) -> Ints:
-        return firsts(self.ray, self.rays)
+        return np.arange(self.rays + 1) if len(self.ray) == self.rays else firsts(self.ray, self.rays)
 
     def value_in(self, stretch: Ints, at_m: Floats) -> Floats:
         return self.value[stretch] + self.slope[stretch] * (at_m - self.from_m[stretch])
