@@ -16,6 +16,7 @@ from fieldkit.propagation.geometry.ragged import begins_run, firsts, joined, sum
 from fieldkit.propagation.geometry.reflections import Reflections, reflections_of
 from fieldkit.propagation.geometry.scene import Points, Scene
 from fieldkit.propagation.geometry.screen_ends import ScreenEnds, screen_ends
+from fieldkit.propagation.geometry.segments import Crossings
 from fieldkit.propagation.geometry.sides import Side, SideRule, side_routes
 from fieldkit.propagation.geometry.stretches import Stretches
 from fieldkit.propagation.geometry.volumes import Passages, passages
@@ -143,6 +144,11 @@ class Rays:
     def soft_m(self) -> Floats:
         """The integral of g."""
         return np.round(self.ground.mean(np.zeros(len(self)), self.horizontal_m) * self.horizontal_m, 6)
+
+    @cached_property
+    def walls_crossed(self) -> Crossings:
+        """By each leg."""
+        return self.scene.walls.tops.crossed_by(self.legs.lines)
 
     @cached_property
     def edges(self) -> sections.Edges:

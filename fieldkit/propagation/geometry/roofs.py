@@ -1,22 +1,45 @@
 """The surface under rays: the terrain and its ground, with every building and tank raised to its roof."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from fieldkit.acoustics.arrays import Floats, Ints
+from fieldkit.acoustics.arrays import Bools, Floats, Ints
 from fieldkit.compiling import inlined, kernel, step
 from fieldkit.propagation.geometry.index import Index, list_near
 from fieldkit.propagation.geometry.plane import TOUCH_M, left_of, length
 from fieldkit.propagation.geometry.polygons import holds
 from fieldkit.propagation.geometry.ragged import collected, firsts
-from fieldkit.propagation.geometry.segments import RANKED_AT_ONCE, crossing, rank_of, sort_rows
+from fieldkit.propagation.geometry.segments import crossing, rank_of, sort_rows
 from fieldkit.propagation.geometry.stretches import Stretches
 
 if TYPE_CHECKING:
     from fieldkit.propagation.geometry.rays import Rays
 
 Line = tuple[float, float, float, float]
+
+
+class _Crossed(NamedTuple):
+    """The walls that the legs cross. Those of leg n are ``first[n]:first[n + 1]``."""
+
+    first: Ints
+    along_m: Floats
+    wall: Ints
+    tops: Floats
+    screen: Ints
+    is_solid: Bools
+    longer_than_m: float
+    """A shorter leg may lie on a roof without crossing its walls."""
+
+    @classmethod
+    def by(cls, rays: "Rays") -> "_Crossed":
+        walls = rays.scene.walls
+        of_walls = walls.tops.ends, walls.screen, walls.is_solid
+        if rays.route in ("left", "right"):  # their crossings are not needed for anything else
+            return cls(np.empty(0, np.intp), np.empty(0), np.empty(0, np.intp), *of_walls, np.inf)
+        cuts = rays.walls_crossed
+        first = firsts(cuts.line, len(rays.legs.ray))
+        return cls(first, cuts.along_m, cuts.segment, *of_walls, walls.widest_roof_m + 3 * TOUCH_M)
 
 
 def surface_under(rays: "Rays") -> tuple[Stretches, Stretches]:
@@ -47,8 +70,9 @@ def _roofs_under(rays: "Rays") -> Floats:
     if not len(footprints):
         return np.empty((0, 4))
     sides = len(footprints.sides)
-    room = footprints.index.room(), np.empty((sides + 1, 1)), np.empty((3, 2 * sides + RANKED_AT_ONCE))
+    room = footprints.index.room(), np.empty((sides + 1, 1)), np.empty((3, 2 * sides + 1))
     given = (
+        _Crossed.by(rays),
         footprints.index,
         footprints.sides.ends,
         footprints.first,
@@ -65,6 +89,35 @@ def _roofs_under(rays: "Rays") -> Floats:
             ~rays.scene.in_own_plant(rays.source[ray], *rays.position(ray, roofs[:, 1:3].mean(axis=1)))
         ]
     return roofs
+
+
+@inlined
+def _hand(tops: Floats, wall: int, line: Line, leg_m: float) -> int:
+    """1 where a line enters a solid by this wall, -1 where it leaves, and 0 at a corner."""
+    p = left_of(line[0], line[1], line[2], line[3], tops[wall, 0, 0], tops[wall, 0, 1])
+    q = left_of(line[0], line[1], line[2], line[3], tops[wall, 1, 0], tops[wall, 1, 1])
+    touch = 3 * TOUCH_M * leg_m
+    return int((p > touch) & (q < -touch)) - int((p < -touch) & (q > touch))
+
+
+@inlined
+def _passages_between_walls(crossed: _Crossed, leg: int, line: Line, over: Floats) -> int:
+    """Count a leg's passages, if it plainly enters and leaves one solid after another. Else -1."""
+    leg_m = length(line[2] - line[0], line[3] - line[1])
+    if leg_m <= crossed.longer_than_m:
+        return -1
+    count, cut, end = 0, crossed.first[leg], crossed.first[leg + 1]
+    while cut < end:
+        entry, leaving = crossed.wall[cut], crossed.wall[min(cut + 1, end - 1)]
+        if crossed.is_solid[crossed.screen[entry]]:
+            hands = _hand(crossed.tops, entry, line, leg_m) - _hand(crossed.tops, leaving, line, leg_m)
+            if hands != 2 or crossed.screen[entry] != crossed.screen[leaving]:
+                return -1
+            from_m, to_m = crossed.along_m[cut], crossed.along_m[cut + 1]
+            over[0, count], over[1, count], over[2, count] = from_m, to_m, crossed.tops[entry, 0, 2]
+            count, cut = count + (to_m - from_m > TOUCH_M), cut + 1
+        cut += 1
+    return count
 
 
 @inlined
@@ -112,6 +165,7 @@ def _add_passages(
 
 @kernel
 def _find_roofs(
+    crossed: _Crossed,
     index: Index,
     sides: Floats,
     first: Ints,
@@ -127,8 +181,10 @@ def _find_roofs(
     """``near``, ``marks`` and ``over`` are room to work in."""
     count = 0
     for leg in range(len(lines)):
-        own, line = 0, (lines[leg, 0], lines[leg, 1], lines[leg, 2], lines[leg, 3])
-        for roof in near[: list_near(index, line[0], line[1], line[2], line[3], near)]:
+        line = lines[leg, 0], lines[leg, 1], lines[leg, 2], lines[leg, 3]
+        own = _passages_between_walls(crossed, leg, line, over)
+        is_in_order, own = own >= 0, max(own, 0)
+        for roof in near[: 0 if is_in_order else list_near(index, line[0], line[1], line[2], line[3], near)]:
             is_plain, from_m, to_m = _plain_passage(sides, first[roof], first[roof + 1], line)
             if is_plain:
                 over[0, own], over[1, own], over[2, own] = from_m, to_m, roof_m[roof]
@@ -137,7 +193,7 @@ def _find_roofs(
                 own = _add_passages(sides, first[roof], first[roof + 1], line, roof_m[roof], marks, over, own)
         if count + own <= len(found):
             for at in range(own):
-                row = count + rank_of(over[0], own, at)
+                row = count + (at if is_in_order else rank_of(over[0], own, at))
                 found[row, 0], found[row, 3] = ray[leg], over[2, at]
                 found[row, 1], found[row, 2] = before_m[leg] + over[0, at], before_m[leg] + over[1, at]
         count += own

@@ -76,7 +76,7 @@ def edges_under(rays: "Rays") -> Edges:
 
 def _wall_tops(rays: "Rays") -> Edges:
     scene, legs = rays.scene, rays.legs
-    cuts = scene.walls.tops.crossed_by(legs.lines)
+    cuts = rays.walls_crossed
     if scene.plants:
         source = rays.source[legs.ray[cuts.line]]
         cuts = take(cuts, ~scene.in_own_plant(source, *legs.position(cuts.line, cuts.along_m)))

@@ -12,7 +12,6 @@ from fieldkit.propagation.geometry.plane import TOUCH_M, left_of, length
 # A sample of the lines tells how much room their crossings need. A prime does not keep step with the sources.
 _SAMPLE_EVERY = 53
 _MOST_RANKED = 500
-RANKED_AT_ONCE = 8
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,7 @@ class Segments:
         """``lines`` is (lines, x y x y). Touching a segment's end is crossing it; running along it is not."""
         if not len(self):
             return Crossings(*_room_for(0))
-        given = self.index, self.ends, self.index.room(), np.empty((3, len(self) + RANKED_AT_ONCE))
+        given = self.index, self.ends, self.index.room(), np.empty((3, len(self) + 1))
         room = 1000
         if len(lines) > _SAMPLE_EVERY:
             room += int(1.2 * _SAMPLE_EVERY * _find_crossings(*given, lines[::_SAMPLE_EVERY], *_room_for(0)))
@@ -95,16 +94,10 @@ def sort_rows(rows: Floats, first: int, end: int, column: int) -> None:
 
 @inlined
 def rank_of(keys: Floats, count: int, at: int) -> int:
-    """A key's place in the order of ``keys[:count]``. For few keys, counting on vectors beats sorting.
-
-    It reads on to a multiple of RANKED_AT_ONCE.
-    """
+    """A key's place in the order of ``keys[:count]``. For few keys, counting beats sorting."""
     rank, key = 0, keys[at]
-    for first in range(0, count, RANKED_AT_ONCE):
-        some = keys[first:]
-        for other in range(RANKED_AT_ONCE):
-            is_before = (some[other] < key) | ((some[other] == key) & (first + other < at))
-            rank += is_before & (first + other < count)
+    for other in range(count):
+        rank += (keys[other] < key) | ((keys[other] == key) & (other < at))
     return rank
 
 

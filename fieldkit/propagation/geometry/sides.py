@@ -62,6 +62,7 @@ class _Room(NamedTuple):
     near: Ints
     breaks: Floats
     segments: Floats
+    columns: Floats
     nodes: Floats
     states: Floats
     points: Floats
@@ -72,7 +73,15 @@ class _Room(NamedTuple):
     def among(cls, walls: Walls) -> "_Room":
         screens, segments = len(walls.screens), 2 * len(walls.tops) + 1
         nodes = NODES_PER_SEGMENT * segments + 2
-        shapes = ((segments, 2), (segments, 4), (nodes, 4), (2 * nodes, 3), (2 * nodes, 2), (nodes, 2))
+        shapes = (
+            (segments, 2),
+            (segments, 4),
+            (4, segments),
+            (nodes, 4),
+            (2 * nodes, 3),
+            (2 * nodes, 2),
+            (nodes, 2),
+        )
         taken = np.empty(screens, np.intp), np.zeros(screens, bool)
         return cls(*taken, walls.tops.index.room(), *(np.empty(shape) for shape in shapes))
 
@@ -233,8 +242,8 @@ def _route(
         if is_hull:  # what lay inside the hull before lies inside this one too
             corners = half_hull(room.points[: add_left_ends(added, room.points, before)], ray_m, room.corners)
         else:
-            obstacles = room.segments[:segments]
-            corners = shortest_way(obstacles, ray_m, first_m, last_m, room.nodes, room.states, room.corners)
+            obstacles, graph = room.segments[:segments], (room.columns, room.nodes, room.states)
+            corners = shortest_way(obstacles, ray_m, first_m, last_m, graph, room.corners)
         if not corners:  # the ray grazes a corner
             corners, room.corners[0, 0], room.corners[0, 1] = 1, first_m, 0.0
         if corners != NO_WAY and not stands_alone:

@@ -60,17 +60,20 @@ def _place_nodes(segments: Floats, length_m: float, nodes: Floats) -> int:
 @inlined
 def _meet(au: float, av: float, bu: float, bv: float, pu: float, pv: float, qu: float, qv: float) -> bool:
     p, q = left_of(au, av, bu, bv, pu, pv), left_of(au, av, bu, bv, qu, qv)
-    return p * q <= 0 and p != q and left_of(pu, pv, qu, qv, au, av) * left_of(pu, pv, qu, qv, bu, bv) <= 0
+    a, b = left_of(pu, pv, qu, qv, au, av), left_of(pu, pv, qu, qv, bu, bv)
+    return (p * q <= 0) & (p != q) & (a * b <= 0)
 
 
 @inlined
-def _sees(segments: Floats, first_m: float, last_m: float, a: Floats, b: Floats) -> bool:
-    for row in range(len(segments)):
-        if _meet(
-            a[0], a[1], b[0], b[1], segments[row, 0], segments[row, 1], segments[row, 2], segments[row, 3]
-        ):
-            return False
-    return not _meet(a[0], a[1], b[0], b[1], first_m, 0.0, last_m, 0.0)
+def _sees(columns: Floats, count: int, first_m: float, last_m: float, a: Floats, b: Floats) -> bool:
+    """``columns[:, :count]`` are the segments. The loop has no branch, so it runs on vectors."""
+    au, av, bu, bv = a[0], a[1], b[0], b[1]
+    if _meet(au, av, bu, bv, first_m, 0.0, last_m, 0.0):
+        return False
+    met = 0
+    for at in range(count):
+        met += _meet(au, av, bu, bv, columns[0, at], columns[1, at], columns[2, at], columns[3, at])
+    return not met
 
 
 @inlined
@@ -113,8 +116,7 @@ def shortest_way(
     length_m: float,
     first_m: float,
     last_m: float,
-    nodes: Floats,
-    states: Floats,
+    room: tuple[Floats, Floats, Floats],
     corners: Floats,
 ) -> int:
     """Count the corners of the shortest route, by A*; NO_WAY from a closed yard.
@@ -122,7 +124,11 @@ def shortest_way(
     The axis is blocked from ``first_m`` to ``last_m``. A route keeps that on its right if it passes the other
     side an even number of times, so each node has two states: 2n after an even number, 2n + 1 after an odd.
     """
+    columns, nodes, states = room
     count = _place_nodes(segments, length_m, nodes)
+    for row in range(len(segments)):
+        for cell in range(4):
+            columns[cell, row] = segments[row, cell]
     for state in range(2 * count):
         states[state, _COST], states[state, _IS_DONE] = np.inf if state else 0.0, 0
     for _ in range(2 * count):
@@ -136,6 +142,8 @@ def shortest_way(
             there = nodes[node]
             reached = 2 * node + (state + _passes_right(first_m, here, there)) % 2
             cost_m = states[state, _COST] + length(there[0] - here[0], there[1] - here[1])
-            if cost_m < states[reached, _COST] - 1e-9 and _sees(segments, first_m, last_m, here, there):
+            if cost_m < states[reached, _COST] - 1e-9 and _sees(
+                columns, len(segments), first_m, last_m, here, there
+            ):
                 states[reached, _COST], states[reached, _CAME_FROM] = cost_m, state
     return NO_WAY

@@ -63,6 +63,12 @@ class Walls:
         return Polygons.of(footprints, self.origin, holds_rim=False), roof_m[order]
 
     @cached_property
+    def widest_roof_m(self) -> float:
+        """No two points of one footprint lie further apart."""
+        footprints = [screen.footprint for screen in self.screens if screen.footprint]
+        return float(2 * np.max(shapely.minimum_bounding_radius(footprints), initial=0))
+
+    @cached_property
     def round_tanks(self) -> Floats:
         """(tanks, x y radius roof screen)."""
         rows = [
