@@ -11,6 +11,7 @@ import sys
 import time
 import tracemalloc
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -21,7 +22,7 @@ from scipy.spatial import Delaunay
 from shapely.affinity import translate
 
 from fieldkit.maps.grid import Grid, site_extent
-from fieldkit.maps.job import Job
+from fieldkit.maps.job import Job, work_out_tile
 from fieldkit.maps.levels import Model
 from fieldkit.maps.local import local_tiles, usable_cores
 from fieldkit.maps.making import make_raster
@@ -40,6 +41,7 @@ YARDSTICK_TARGETS = {("cnossos", TOP): 24, ("cnossos", ALL): 99, ("iso9613-2", T
 """At least one part in so many of the yardstick's rate. The goal is three times that rate."""
 SPACING_M, HEIGHT_M, GROUND = 20.0, 4.0, 0.5
 REPEATS = 5
+SETTLED_AFTER_S, TIMED_S = 4.0, 2.0
 
 
 def job_for(site: Site, method: str, work: str, spacing_m: float = SPACING_M) -> Job:
@@ -49,15 +51,15 @@ def job_for(site: Site, method: str, work: str, spacing_m: float = SPACING_M) ->
     return Job(grid, Surface(site, HEIGHT_M), model)
 
 
-def mapped_pairs(job: Job, cores: int = 1) -> int:
-    raster = make_raster(job, partial(local_tiles, cores=cores), lambda step, done: None, Problems())
+def mapped_pairs(job: Job) -> int:
+    raster = make_raster(job, partial(local_tiles, cores=1), lambda step, done: None, Problems())
     return int(np.isfinite(raster.shown).sum()) * len(job.model.site.sources)
 
 
-def rate(job: Job, cores: int = 1, clock: Callable[[], float] = time.process_time) -> float:
-    """Pairs a second."""
-    start = clock()
-    return mapped_pairs(job, cores) / (clock() - start)
+def rate(job: Job) -> float:
+    """Pairs a CPU second, on one core."""
+    start = time.process_time()
+    return mapped_pairs(job) / (time.process_time() - start)
 
 
 def in_turn(*trials: Callable[[], float], repeats: int = REPEATS) -> list[float]:
@@ -135,16 +137,32 @@ def against_the_yardstick(site: Site, cases: Path) -> list[bool]:
     ]
 
 
+def settled_rate(job: Job, cores: int) -> float:
+    """Pairs a second by wall time, once a long map is under way and its processes have started."""
+    numbers = np.random.default_rng(0).permutation(len(job.tiling)).tolist()
+    from_s = time.perf_counter() + (SETTLED_AFTER_S if cores > 1 else 0.3)
+    times_s, points = [], []
+    with closing(local_tiles(job, numbers, cores)) as tiles:
+        for tile in tiles:
+            if (now_s := time.perf_counter()) > from_s:
+                times_s.append(now_s)
+                points.append(int(np.isfinite(tile.values).sum()))
+            if now_s > from_s + TIMED_S and len(times_s) > 1:
+                break
+    return sum(points[1:]) * len(job.model.site.sources) / (times_s[-1] - times_s[0])
+
+
 def on_two_cores(site: Site) -> list[bool]:
-    print("Two cores against one, by wall time")
+    print("Two cores against one, by wall time, on a long map")
     if usable_cores() < 2:
         print("  not measured: this machine has one")
         return []
     results = []
     for method, work in YARDSTICK_TARGETS:
-        job = job_for(site, method, work, 8 if work == ALL else 4)
-        one, two = in_turn(*(partial(rate, job, cores, time.perf_counter) for cores in (1, 2)), repeats=3)
-        results.append(judged(f"{method}, {work}: {two / one:.2f} times (at least 1.7)", two >= 1.7 * one))
+        job = job_for(site, method, work, 0.5)
+        before, two, after = (settled_rate(job, cores) for cores in (1, 2, 1))
+        gain = two / ((before + after) / 2)
+        results.append(judged(f"{method}, {work}: {gain:.2f} times (at least 1.7)", gain >= 1.7))
     return results
 
 
@@ -160,15 +178,29 @@ def with_more_points(site: Site) -> list[bool]:
     ]
 
 
+def cost_ratio(small: Job, large: Job) -> float:
+    """Of a pair, over the whole of both maps. Their tiles take turns, and so share the machine's other load."""
+    seconds, points = np.zeros(2), np.zeros(2)
+    for turn in range(-1, len(large.tiling)):
+        for which, job in enumerate((small, large)):
+            start = time.process_time()
+            tile = work_out_tile(job, turn % len(job.tiling))
+            if turn >= 0:
+                seconds[which] += time.process_time() - start
+                points[which] += np.isfinite(tile.values).sum()
+    before, after = seconds / points
+    return float(after / before)
+
+
 def with_more_buildings(site: Site) -> list[bool]:
     print("Ten times the buildings over ten times the area")
     large, results = enlarged(site, 10), []
     for method in ("cnossos", "iso9613-2"):
         for work in DESIGNS:
-            jobs = job_for(site, method, work), job_for(large, method, work, SPACING_M * math.sqrt(10))
-            before, after = in_turn(*(partial(rate, job) for job in jobs), repeats=3)
-            text = f"{method}, {work}: {before / after:.1f} times as much a pair (at most 4)"
-            results.append(judged(text, before <= 4 * after))
+            times = cost_ratio(job_for(site, method, work), job_for(large, method, work))
+            results.append(
+                judged(f"{method}, {work}: {times:.1f} times as much a pair (at most 4)", times <= 4)
+            )
     return results
 
 

@@ -18,9 +18,8 @@ Layer = NDArray[np.float32]
 
 NO_LEVEL = "no level"
 
-# Enough that Python's share of the time is small, and few enough that the arrays stay in the cache.
-_RAYS_AT_ONCE = 20_000
-_CROSSINGS_AT_ONCE = 250_000
+# Enough that Python's share of the time is small, and few enough that the memory is reused.
+_BYTES_AT_ONCE = 45_000_000
 _TILE_SIDES = (2, 32)
 _LARGEST_REUSED_BYTES = 33_000_000
 
@@ -41,8 +40,7 @@ class Job:
 
     @property
     def points_at_once(self) -> int:
-        rays = min(_RAYS_AT_ONCE, _CROSSINGS_AT_ONCE / self.model.crossings_per_ray)
-        return max(int(rays) // self.model.rays_per_point, 1)
+        return max(int(_BYTES_AT_ONCE / self.model.load.bytes), 1)
 
     @property
     def tiling(self) -> Tiling:

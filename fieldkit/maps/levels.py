@@ -21,8 +21,26 @@ from fieldkit.propagation.registry import find_methods
 from fieldkit.survey.settings import PredictSettings
 from fieldkit.survey.site import Site
 
-# Roughly how many pieces a line or an area is cut into for one receiver.
-_RAYS_OF_A_SHAPE = 80
+# Roughly how many pieces a line and an area are cut into for one receiver: in the open, and among obstacles.
+_PIECES = {False: (10, 30), True: (70, 500)}
+# Each piece among obstacles takes about this many trial rays beside its own.
+_PROBES_PER_PIECE = 3
+
+
+@dataclass(frozen=True)
+class Load:
+    """An estimate of the work for one point."""
+
+    rays: float
+    """With those round the sides and the reflected ones."""
+    crossings: float
+    """Of walls and of the terrain's sides."""
+    with_probes: float
+    """How many times as much is worked out to cut the lines and the areas."""
+
+    @property
+    def bytes(self) -> float:
+        return 700 * self.rays + 60 * self.crossings
 
 
 @dataclass(frozen=True)
@@ -62,17 +80,21 @@ class Model:
         return cut_paths(replace(self.site, receivers=()), self.design.reflections, self.design.lateral)
 
     @cached_property
-    def rays_per_point(self) -> int:
-        """An estimate of the direct ones."""
-        return sum(_RAYS_OF_A_SHAPE if source.shape else 1 for source in self.site.sources)
-
-    @cached_property
-    def crossings_per_ray(self) -> float:
-        """An estimate of the walls and the terrain's sides under a direct ray and its reflections."""
-        across = math.sqrt(len(self.site.screens))
-        triangles = len(self.site.terrain.triangles) if self.site.terrain else 0
-        reflected = self.method.reflects * self.design.reflections * across / 4
-        return (1 + across + math.sqrt(triangles) / 2) * (1 + reflected)
+    def load(self) -> Load:
+        site, design, is_among_obstacles = self.site, self.design, not self.paths.scene.is_open
+        shapes = [source.shape for source in site.sources if source.shape]
+        pieces = sum(_PIECES[is_among_obstacles][shape.area > 0] for shape in shapes)
+        direct, across = max(len(site.sources) - len(shapes) + pieces, 1), math.sqrt(len(site.screens))
+        reflected = self.method.reflects * sum(
+            (across / 4) ** (1 + order / 2) for order in range(design.reflections)
+        )
+        sides = (design.lateral and "lateral" in self.method.settings) * min(across / 4, 1.5)
+        crossed = across + math.sqrt(len(site.terrain.triangles) if site.terrain else 0) / 2
+        return Load(
+            direct * (1 + reflected + sides),
+            direct * (1 + reflected) * crossed,
+            1 + _PROBES_PER_PIECE * is_among_obstacles * pieces / direct,
+        )
 
     @cached_property
     def _powers(self) -> Floats:

@@ -23,6 +23,7 @@ from fieldkit.propagation.geometry.plane import TOUCH_M
 
 # -λ/20 at 31.5 Hz: a ray that clears its edge by more is diffracted in no band.
 _LEAST_DIFFERENCE_M = -0.54
+_SOURCE, _SOURCE_IMAGE, _RECEIVER, _RECEIVER_IMAGE, _FIRST_EDGE, _LAST_EDGE, _POINTS = range(7)
 
 
 @dataclass(frozen=True)
@@ -62,10 +63,14 @@ def whole_spans(rays: Rays) -> Spans:
 def screened_rays(rays: Rays, curve: Curve) -> Screened:
     edges = rays.once(_edges, curve)
     most = np.count_nonzero(np.diff(edges.first))
-    ray, lengths_m, states = np.empty(most, np.intp), np.empty((5, most)), np.empty((3, most), bool)
-    sides = np.empty((2, len(Spans._fields), most))
-    count = _measure_screened(rays.once(_surface), edges, ray, lengths_m, states, *sides) if most else 0
-    differences = Differences(*lengths_m[:, :count], *states[:, :count])
+    ray, between_m, states = np.empty(most, np.intp), np.empty(most), np.empty((3, most), bool)
+    sides, points, count = np.empty((2, len(Spans._fields), most)), np.empty((_POINTS, 2, most)), 0
+    if most:
+        count = _measure_screened(rays.once(_surface), edges, ray, between_m, states, points, *sides)
+    lengths_m = np.empty((4, count))
+    if count:
+        _fill_differences(points, between_m, edges.curvature[ray[:count]], lengths_m)
+    differences = Differences(*lengths_m, between_m[:count], *states[:, :count])
     return Screened(ray[:count], differences, Spans(*sides[0, :, :count]), Spans(*sides[1, :, :count]))
 
 
@@ -158,12 +163,13 @@ def _measure_screened(
     surface: _Surface,
     edges: _Edges,
     found: Ints,
-    lengths_m: Floats,
+    edges_m: Floats,
     states: Bools,
+    points: Floats,
     source_side: Floats,
     receiver_side: Floats,
 ) -> int:
-    """Write a column for each screened ray, in the order of the fields of Differences, and count them."""
+    """Write a column for each screened ray, and count them. ``states`` are the last fields of Differences."""
     row = 0
     for ray in range(len(surface.length_m)):
         source, receiver = _ends(surface, ray)
@@ -173,21 +179,30 @@ def _measure_screened(
             head = tail = _nearest_edge(edges, ray, source, receiver)
         if head < 0:
             continue
-        first, last, curvature = _edge(edges, head), _edge(edges, tail), edges.curvature[ray]
+        first, last = _edge(edges, head), _edge(edges, tail)
         before = _measure_span(surface, ray, source, first, source_side, row)
         after = _measure_span(surface, ray, last, receiver, receiver_side, row)
         # A part of a line or an area inside a building must not escape as an image above the roof.
         is_inside = source[1] < surface.profile.z_m[surface.profile.first[ray]] - TOUCH_M
         source_image = source if is_inside else image_in(before, source)
-        receiver_image = image_in(after, receiver)
-        lengths_m[0, row] = _difference(source, first, last, between_m, receiver, curvature)
-        lengths_m[1, row] = _difference(source_image, first, last, between_m, receiver, curvature)
-        lengths_m[2, row] = _difference(source, first, last, between_m, receiver_image, curvature)
-        lengths_m[3, row] = _difference(source_image, first, last, between_m, receiver_image, curvature)
-        lengths_m[4, row], states[0, row], found[row] = between_m, is_blocked, ray
+        for at, point in enumerate((source, source_image, receiver, image_in(after, receiver), first, last)):
+            points[at, 0, row], points[at, 1, row] = point
+        edges_m[row], states[0, row], found[row] = between_m, is_blocked, ray
         states[1, row], states[2, row] = height_above(before, source) < 0, height_above(after, receiver) < 0
         row += 1
     return row
+
+
+@kernel
+def _fill_differences(points: Floats, between_m: Floats, curvature: Floats, lengths_m: Floats) -> None:
+    """δ from S and from S' to R, and then to R'. In a loop of their own, they are worked out on vectors."""
+    first, last = points[_FIRST_EDGE], points[_LAST_EDGE]
+    for route in range(len(lengths_m)):
+        a, b, row = points[_SOURCE + route % 2], points[_RECEIVER + route // 2], lengths_m[route]
+        for at in range(len(row)):
+            edges = (first[0, at], first[1, at]), (last[0, at], last[1, at])
+            ends = (a[0, at], a[1, at]), (b[0, at], b[1, at])
+            row[at] = _difference(ends[0], edges[0], edges[1], between_m[at], ends[1], curvature[at])
 
 
 @kernel

@@ -6,6 +6,7 @@ A box is its centre and its half sides. An empty one is NaN, which meets nothing
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fieldkit.acoustics.arrays import Floats, Ints
 from fieldkit.compiling import inlined, lowest_bit
@@ -13,11 +14,13 @@ from fieldkit.compiling import inlined, lowest_bit
 REACH_M = 0.002
 """A search finds every item that comes this near."""
 
-_BLOCK = 16
+_BLOCK = 32
+# Boxes are tested in single precision, twice as many at once. This share of each coordinate covers its rounding.
+_SLACK = 1e-6
 
 
 class Index(NamedTuple):
-    boxes: Floats
+    boxes: NDArray[np.float32]
     """(blocks, box, places). The last block is the root."""
     contents: Ints
     """(blocks, places): the number of the block in each box, or on the lowest level that of the item."""
@@ -41,9 +44,10 @@ def build_index(low: Floats, high: Floats) -> Index:
         low, high = (_padded(v, blocks * _BLOCK).reshape(blocks, _BLOCK, 2) for v in (low, high))
         contents.append(np.resize(numbers, (blocks, _BLOCK)))
         numbers = sum(map(len, boxes)) + np.arange(blocks)
-        boxes.append(np.concatenate([high + low, high - low], axis=2).mT / 2)
+        slack = _SLACK * (np.abs(high) + np.abs(low)).sum(axis=2, keepdims=True)
+        boxes.append(np.concatenate([(high + low) / 2, (high - low) / 2 + slack], axis=2).mT)
         low, high = np.fmin.reduce(low, axis=1), np.fmax.reduce(high, axis=1)
-    return Index(np.concatenate(boxes).copy(), np.concatenate(contents), len(boxes))
+    return Index(np.concatenate(boxes).astype(np.float32, order="C"), np.concatenate(contents), len(boxes))
 
 
 def _padded(points: Floats, count: int) -> Floats:
@@ -62,12 +66,18 @@ def _by_halves(centres: Floats) -> Ints:
 
 
 @inlined
-def _met_in_block(boxes: Floats, block: int, x: float, y: float, dx: float, dy: float) -> int:
-    """A bit for each box that meets a segment, given by its middle and its half. The loop runs on vectors."""
-    met = 0
+def _met_in_block(index: Index, block: int, ax: float, ay: float, bx: float, by: float) -> int:
+    """A bit for each box that meets the segment from a to b. The loop has no branch, so it runs on vectors."""
+    x, y, dx, dy = (
+        np.float32((ax + bx) / 2),
+        np.float32((ay + by) / 2),
+        np.float32((bx - ax) / 2),
+        np.float32((by - ay) / 2),
+    )
+    boxes, slack, met = index.boxes, np.float32(_SLACK * (abs(ax) + abs(ay) + abs(bx) + abs(by))), 0
     for at in range(_BLOCK):
         east, north = boxes[block, 0, at] - x, boxes[block, 1, at] - y
-        wide, tall = boxes[block, 2, at], boxes[block, 3, at]
+        wide, tall = boxes[block, 2, at] + slack, boxes[block, 3, at] + slack
         is_near = (abs(east) <= wide + abs(dx)) & (abs(north) <= tall + abs(dy))
         met |= (is_near & (abs(east * dy - north * dx) <= wide * abs(dy) + tall * abs(dx))) << at
     return met
@@ -76,7 +86,6 @@ def _met_in_block(boxes: Floats, block: int, x: float, y: float, dx: float, dy: 
 @inlined
 def list_near(index: Index, ax: float, ay: float, bx: float, by: float, room: Ints) -> int:
     """Put into ``room`` the items whose boxes meet the segment from a to b, or a point, and count them."""
-    x, y, dx, dy = (ax + bx) / 2, (ay + by) / 2, (bx - ax) / 2, (by - ay) / 2
     # The blocks to be opened queue behind the room for the items.
     first = index.contents.size
     end, room[first] = first + 1, len(index.boxes) - 1
@@ -84,7 +93,7 @@ def list_near(index: Index, ax: float, ay: float, bx: float, by: float, room: In
         blocks = room[first:end]
         first = end = end if below else 0
         for block in blocks:
-            met = _met_in_block(index.boxes, block, x, y, dx, dy)
+            met = _met_in_block(index, block, ax, ay, bx, by)
             while met:
                 room[end] = index.contents[block, lowest_bit(met)]
                 end, met = end + 1, met & (met - 1)

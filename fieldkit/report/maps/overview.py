@@ -1,7 +1,5 @@
 """The report's map: the design levels on a coarse grid, with the measured points on it."""
 
-import math
-
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -38,14 +36,8 @@ def overview(outcome: Outcome) -> Sheet:
 
 def _seconds_per_point(model: Model) -> float:
     """Estimated and not timed, so that a survey gives the same report on every machine."""
-    site, method, design = model.site, model.method, model.design
-    routes = (design.lateral and "lateral" in method.settings) + (
-        design.reflections if method.reflects else 0
-    ) ** 3
-    triangles = len(site.terrain.triangles) if site.terrain else 0
-    boxes_across = math.sqrt(sum(len(screen.edges) for screen in site.screens) / 4)
-    direct_us = 2 + 0.3 * boxes_across + 0.2 * math.sqrt(triangles)
-    return 1e-6 * model.rays_per_point * direct_us * (1 + 0.25 * routes * boxes_across)
+    load = model.load
+    return 1e-6 * load.with_probes * (1.5 * load.rays + 0.15 * load.crossings)
 
 
 def overview_figure(sheet: Sheet, receivers: pd.DataFrame) -> Figure:
