@@ -16,7 +16,7 @@ from tests.maps.scenes import WORKS, contents, stopping_at, write_site
 
 pytestmark = pytest.mark.usefixtures("no_picture")
 
-OPTIONS = {"spacing": 8, "method": "concawe"}
+OPTIONS = {"spacing": 4, "method": "concawe"}
 
 
 @pytest.fixture

@@ -20,6 +20,7 @@ from fieldkit.propagation.cnossos.planes import (
 )
 from fieldkit.propagation.geometry import Curve, Rays, Reflections
 from fieldkit.propagation.geometry.plane import TOUCH_M
+from fieldkit.propagation.geometry.ragged import firsts
 
 # -λ/20 at 31.5 Hz: a ray that clears its edge by more is diffracted in no band.
 _LEAST_DIFFERENCE_M = -0.54
@@ -48,7 +49,9 @@ class _Edges(NamedTuple):
     first: Ints
     u_m: Floats
     z_m: Floats
-    carries: Bools
+    first_corner: Ints
+    corner: Ints
+    """The edges that carry the rubber bands."""
     curvature: Floats
     """Of each ray."""
 
@@ -94,7 +97,8 @@ def _edges(rays: Rays, curve: Curve) -> _Edges:
     edges = rays.edges
     u_m, z_m = map(np.ascontiguousarray, (edges.from_source_m, edges.elevation_m))
     curvature = 1 / curve.radius_m(rays.slant_m)
-    return _Edges(rays.first_edge, u_m, z_m, rays.carrying(curve), curvature)
+    corner = np.flatnonzero(rays.carrying(curve))
+    return _Edges(rays.first_edge, u_m, z_m, firsts(edges.ray[corner], len(rays)), corner, curvature)
 
 
 @inlined
@@ -127,15 +131,13 @@ def _measure_wholes(surface: _Surface, spans: Floats) -> None:
 @inlined
 def _hull(edges: _Edges, ray: int) -> tuple[int, int, float]:
     """The first and the last edge that block a ray, or -1, and e, the length of the arcs between them."""
-    head, tail, between_m = -1, -1, 0.0
-    for edge in range(edges.first[ray], edges.first[ray + 1]):
-        if edges.carries[edge]:
-            if head < 0:
-                head = edge
-            else:
-                between_m += arc_length(_edge(edges, tail), _edge(edges, edge), edges.curvature[ray])
-            tail = edge
-    return head, tail, between_m
+    first, end, between_m = edges.first_corner[ray], edges.first_corner[ray + 1], 0.0
+    if first == end:
+        return -1, -1, 0.0
+    for at in range(first + 1, end):
+        before, after = _edge(edges, edges.corner[at - 1]), _edge(edges, edges.corner[at])
+        between_m += arc_length(before, after, edges.curvature[ray])
+    return edges.corner[first], edges.corner[end - 1], between_m
 
 
 @inlined
@@ -212,10 +214,10 @@ def _measure_reflectors(
     for row in range(len(of_ray)):
         ray = of_ray[row]
         before, after = _ends(surface, ray)
-        for edge in range(edges.first[ray], edges.first[ray + 1]):
-            if edges.carries[edge] and edges.u_m[edge] < at_m[row]:
+        for edge in edges.corner[edges.first_corner[ray] : edges.first_corner[ray + 1]]:
+            if edges.u_m[edge] < at_m[row]:
                 before = _edge(edges, edge)
-            elif edges.carries[edge]:
+            else:
                 after = _edge(edges, edge)
                 break
         difference_m[row] = path_difference(before, (at_m[row], top_m[row]), after, edges.curvature[ray])

@@ -27,7 +27,7 @@ def into_plane(frame: Frame, x: float, y: float) -> tuple[float, float, float]:
     """u, v, and the plane's elevation there."""
     x0, y0, z0, east, north, cosine, tangent, hand = frame
     ahead_m = (x - x0) * east + (y - y0) * north
-    return ahead_m / cosine, hand * ((y - y0) * east - (x - x0) * north), z0 + tangent * ahead_m
+    return ahead_m * (1 / cosine), hand * ((y - y0) * east - (x - x0) * north), z0 + tangent * ahead_m
 
 
 @inlined
@@ -39,7 +39,7 @@ def out_of_plane(frame: Frame, u: float, v: float) -> tuple[float, float]:
 @inlined
 def _add(segments: Floats, count: int, au: float, av: float, bu: float, bv: float) -> int:
     segments[count, 0], segments[count, 1], segments[count, 2], segments[count, 3] = au, av, bu, bv
-    return count + (length(bu - au, bv - av) > TOUCH_M)
+    return count + ((bu - au) ** 2 + (bv - av) ** 2 > TOUCH_M**2)
 
 
 @inlined
@@ -60,7 +60,7 @@ def cut_screen(
             au, av, bu, bv = (au, av, u, v) if above_a > 0 else (u, v, bu, bv)
         if above_a > 0 or above_b > 0:
             count = _add(segments, count, au, av, bu, bv)
-    if is_solid:
+    if is_solid and broken:
         # The plane leaves a flat roof along one line across the ray, which closes the outline.
         sort_rows(breaks, 0, broken, 1)
         for row in range(0, broken - 1, 2):

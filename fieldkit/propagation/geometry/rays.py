@@ -9,7 +9,7 @@ import numpy as np
 from fieldkit.acoustics.arrays import Bools, Floats, Ints
 from fieldkit.propagation.geometry import roofs, sections, tops
 from fieldkit.propagation.geometry.caching import cached_property
-from fieldkit.propagation.geometry.curves import STRAIGHT, Curve, fill_rises
+from fieldkit.propagation.geometry.curves import STRAIGHT, Curve, arc_rise
 from fieldkit.propagation.geometry.legs import NO_CORNERS, Corners, Legs
 from fieldkit.propagation.geometry.plane import TOUCH_M
 from fieldkit.propagation.geometry.ragged import begins_run, firsts, joined, sums, take
@@ -165,13 +165,15 @@ class Rays:
         """Of each edge, above the ray's ground."""
         return self.edges.elevation_m - self.terrain.at(self.edges.ray, self.edges.from_source_m)
 
-    def rise_at_edges(self, curve: Curve) -> Floats:
-        """How far a curved ray stands above the straight one at each edge."""
-        return self.once(_rise_at_edges, curve)
+    def rise_m(self, curve: Curve, ray: Ints, at_m: Floats) -> Floats:
+        """How far a curved ray stands above the straight one, at some places along some rays."""
+        return arc_rise(at_m, self.horizontal_m[ray], curve.radius_m(self.slant_m)[ray])
 
     def above_ray_m(self, curve: Curve = STRAIGHT) -> Floats:
         """How far each edge stands above the ray."""
-        return self._above_m if curve == STRAIGHT else self._above_m - self.rise_at_edges(curve)
+        if curve == STRAIGHT:
+            return self._above_m
+        return self._above_m - self.rise_m(curve, self.edges.ray, self.edges.from_source_m)
 
     @cached_property
     def _above_m(self) -> Floats:
@@ -212,10 +214,3 @@ class Rays:
     def through(self, kind: str, curve: Curve = STRAIGHT, margin_m: float = 0) -> Passages:
         """``kind`` is foliage, plant or housing."""
         return self.once(passages, kind, curve, margin_m)
-
-
-def _rise_at_edges(rays: Rays, curve: Curve) -> Floats:
-    edges, rise_m = rays.edges, np.empty(len(rays.edges.ray))
-    if len(rise_m):
-        fill_rises(edges.ray, edges.from_source_m, rays.horizontal_m, curve.radius_m(rays.slant_m), rise_m)
-    return rise_m

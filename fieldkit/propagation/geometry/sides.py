@@ -205,14 +205,16 @@ def _take_in(
         az, bz = into_plane(frame, ax, ay)[2], into_plane(frame, bx, by)[2]
         # At a corner a touch counts, or the route would slip through the joint between two screens.
         from_m, to_m = -TOUCH_M if corner else TOUCH_M, leg_m + (TOUCH_M if corner < corners else -TOUCH_M)
+        others = 0
         for wall in room.near[: list_near(screens.tree, ax, ay, bx, by, room.near)]:
+            room.near[others] = wall
+            others += not room.is_taken[screens.screen[wall]]
+        for wall in room.near[:others]:
             screen = screens.screen[wall]
-            if room.is_taken[screen] or ignored[screen]:
-                continue
             along_m, top_m = crossing(screens.tops, wall, ax, ay, bx, by)
             if from_m < along_m < to_m and top_m > az + (bz - az) * along_m / leg_m + TOUCH_M:
                 for row in range(had):
-                    if screens.group[room.taken[row]] == screens.group[screen]:
+                    if screens.group[room.taken[row]] == screens.group[screen] and not ignored[screen]:
                         count = _take(screen, room, count)
                         break
     return count

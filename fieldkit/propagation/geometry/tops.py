@@ -9,7 +9,7 @@ from fieldkit.acoustics.arrays import Bools, Floats, Ints
 from fieldkit.compiling import inlined, kernel
 from fieldkit.propagation.geometry.curves import STRAIGHT, Curve
 from fieldkit.propagation.geometry.plane import TOUCH_M, left_of, length
-from fieldkit.propagation.geometry.ragged import begins_run, take
+from fieldkit.propagation.geometry.ragged import begins_run, firsts, take
 
 if TYPE_CHECKING:
     from fieldkit.propagation.geometry.rays import Rays
@@ -48,10 +48,20 @@ class Band:
 def carrying_edges(rays: "Rays", curve: Curve) -> Bools:
     """Whether each edge is a corner of the upper hull. Under a curved ray they are lowered by its rise."""
     edges, carries = rays.edges, np.zeros(len(rays.edges.ray), bool)
+    if curve == STRAIGHT:
+        return _on_hulls(rays, rays.first_edge, edges.from_source_m, edges.elevation_m)
+    # The rise is concave, so an edge that does not carry the straight band cannot carry this one.
+    chosen = np.flatnonzero(rays.carrying())
+    ray, at_m = edges.ray[chosen], edges.from_source_m[chosen]
+    lowered_m = edges.elevation_m[chosen] - rays.rise_m(curve, ray, at_m)
+    carries[chosen] = _on_hulls(rays, firsts(ray, len(rays)), at_m, lowered_m)
+    return carries
+
+
+def _on_hulls(rays: "Rays", first: Ints, at_m: Floats, top_m: Floats) -> Bools:
+    carries = np.zeros(len(at_m), bool)
     if len(carries):
-        lowered_m = edges.elevation_m if curve == STRAIGHT else edges.elevation_m - rays.rise_at_edges(curve)
-        hull = np.empty(np.diff(rays.first_edge).max() + 1, np.intp)
-        _find_hulls(*_ends(rays), rays.first_edge, edges.from_source_m, lowered_m, hull, carries)
+        _find_hulls(*_ends(rays), first, at_m, top_m, np.empty(len(at_m) + 1, np.intp), carries)
     return carries
 
 
@@ -61,7 +71,7 @@ def rubber_band(rays: "Rays", curve: Curve) -> Band:
     ray, found, count = np.empty(len(rays), np.intp), np.empty((5, len(rays))), 0
     if len(carries):
         given = rays.first_edge, edges.from_source_m, edges.elevation_m, edges.is_terrain, carries
-        hull = np.empty(np.diff(rays.first_edge).max() + 1, np.intp)
+        hull = np.empty(len(carries) + 1, np.intp)
         count = _measure_bands(*_ends(rays), *given, hull, is_blocked, ray, found)
     return Band(Detours(ray[:count], *found[:, :count]), is_blocked, carries)
 
