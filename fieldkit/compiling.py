@@ -107,8 +107,8 @@ def _register_lowest_bit() -> None:
     def count_zeros(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.cttz(arguments[0], context.get_constant(boolean, False))
 
-    instruction = intrinsic(lambda context, mask: (mask(mask), count_zeros))
-    overload(lowest_bit, jit_options=_LEAN)(lambda mask: lambda mask: instruction(mask))
+    instruction: Any = intrinsic(lambda context, mask: (mask(mask), count_zeros))
+    overload(lowest_bit, jit_options=cast(Any, _LEAN))(lambda mask: lambda mask: instruction(mask))
 
 
 def _compile_for(function: Function, arguments: tuple[Any, ...]) -> Function:

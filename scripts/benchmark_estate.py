@@ -23,8 +23,9 @@ SAMPLED_TILES = 6
 WORK = {
     "concawe": ("concawe", 0, False),
     "iso9613-2, over the top": ("iso9613-2", 0, False),
-    "iso9613-2, with sides": ("iso9613-2", 0, True),
     "iso9613-2, with sides and one reflection": ("iso9613-2", 1, True),
+    "cnossos, over the top": ("cnossos", 0, False),
+    "cnossos, with sides and one reflection": ("cnossos", 1, True),
 }
 
 

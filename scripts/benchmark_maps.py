@@ -179,7 +179,7 @@ def with_more_points(site: Site) -> list[bool]:
 
 
 def cost_ratio(small: Job, large: Job) -> float:
-    """Of a pair, over the whole of both maps. Their tiles take turns, and so share the machine's other load."""
+    """Of a pair, over the whole of both maps. Taken in turn, their tiles share the machine's other load."""
     seconds, points = np.zeros(2), np.zeros(2)
     for turn in range(-1, len(large.tiling)):
         for which, job in enumerate((small, large)):

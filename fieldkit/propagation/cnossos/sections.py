@@ -73,7 +73,8 @@ def screened_rays(rays: Rays, curve: Curve) -> Screened:
     lengths_m = np.empty((4, count))
     if count:
         _fill_differences(points, between_m, edges.curvature[ray[:count]], lengths_m)
-    differences = Differences(*lengths_m, between_m[:count], *states[:, :count])
+    sr_m, s1r_m, sr1_m, s1r1_m = lengths_m
+    differences = Differences(sr_m, s1r_m, sr1_m, s1r1_m, between_m[:count], *states[:, :count])
     return Screened(ray[:count], differences, Spans(*sides[0, :, :count]), Spans(*sides[1, :, :count]))
 
 

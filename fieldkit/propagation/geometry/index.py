@@ -15,7 +15,7 @@ REACH_M = 0.002
 """A search finds every item that comes this near."""
 
 _BLOCK = 32
-# Boxes are tested in single precision, twice as many at once. This share of each coordinate covers its rounding.
+# Boxes are tested in single precision, which is faster. This share of each coordinate covers the rounding.
 _SLACK = 1e-6
 
 
@@ -67,13 +67,9 @@ def _by_halves(centres: Floats) -> Ints:
 
 @inlined
 def _met_in_block(index: Index, block: int, ax: float, ay: float, bx: float, by: float) -> int:
-    """A bit for each box that meets the segment from a to b. The loop has no branch, so it runs on vectors."""
-    x, y, dx, dy = (
-        np.float32((ax + bx) / 2),
-        np.float32((ay + by) / 2),
-        np.float32((bx - ax) / 2),
-        np.float32((by - ay) / 2),
-    )
+    """A bit for each box that meets the segment from a to b. With no branch, the loop runs on vectors."""
+    x, y = np.float32((ax + bx) / 2), np.float32((ay + by) / 2)
+    dx, dy = np.float32((bx - ax) / 2), np.float32((by - ay) / 2)
     boxes, slack, met = index.boxes, np.float32(_SLACK * (abs(ax) + abs(ay) + abs(bx) + abs(by))), 0
     for at in range(_BLOCK):
         east, north = boxes[block, 0, at] - x, boxes[block, 1, at] - y

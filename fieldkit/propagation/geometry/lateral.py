@@ -27,7 +27,7 @@ def into_plane(frame: Frame, x: float, y: float) -> tuple[float, float, float]:
     """u, v, and the plane's elevation there."""
     x0, y0, z0, east, north, cosine, tangent, hand = frame
     ahead_m = (x - x0) * east + (y - y0) * north
-    return ahead_m * (1 / cosine), hand * ((y - y0) * east - (x - x0) * north), z0 + tangent * ahead_m
+    return ahead_m / cosine, hand * ((y - y0) * east - (x - x0) * north), z0 + tangent * ahead_m
 
 
 @inlined

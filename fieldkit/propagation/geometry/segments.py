@@ -72,9 +72,7 @@ def crossing(ends: Floats, segment: int, ax: float, ay: float, bx: float, by: fl
     p, q = left_of(ax, ay, bx, by, px, py), left_of(ax, ay, bx, by, qx, qy)
     p, q = p * (abs(p) > TOUCH_M * line_m), q * (abs(q) > TOUCH_M * line_m)
     share = np.nan if (p * q > 0) | (p == q) else p / (p - q)
-    along_m = ((px + share * (qx - px) - ax) * (bx - ax) + (py + share * (qy - py) - ay) * (by - ay)) * (
-        1 / line_m
-    )
+    along_m = ((px + share * (qx - px) - ax) * (bx - ax) + (py + share * (qy - py) - ay) * (by - ay)) / line_m
     return along_m, ends[segment, 0, 2] + share * (ends[segment, 1, 2] - ends[segment, 0, 2])
 
 

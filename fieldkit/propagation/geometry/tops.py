@@ -70,9 +70,9 @@ def rubber_band(rays: "Rays", curve: Curve) -> Band:
     edges, carries, is_blocked = rays.edges, rays.carrying(curve), np.zeros(len(rays), bool)
     ray, found, count = np.empty(len(rays), np.intp), np.empty((5, len(rays))), 0
     if len(carries):
-        given = rays.first_edge, edges.from_source_m, edges.elevation_m, edges.is_terrain, carries
+        given = *_ends(rays), rays.first_edge, edges.from_source_m, edges.elevation_m, edges.is_terrain
         hull = np.empty(len(carries) + 1, np.intp)
-        count = _measure_bands(*_ends(rays), *given, hull, is_blocked, ray, found)
+        count = _measure_bands(*given, carries, hull, is_blocked, ray, found)
     return Band(Detours(ray[:count], *found[:, :count]), is_blocked, carries)
 
 
