@@ -79,5 +79,7 @@ def barrier_attenuation(path_difference_m: Floats) -> Floats:
 
     The path difference is negative for an edge below the line of sight.
     """
-    fresnel_number = 2 * path_difference_m[..., None] * np.array(OCTAVES) / SPEED_OF_SOUND_M_S
+    fresnel_number = (
+        np.moveaxis(np.multiply.outer(OCTAVES, 2 * path_difference_m), 0, -1) / SPEED_OF_SOUND_M_S
+    )
     return np.minimum(10 * np.log10(np.maximum(3 + 20 * fresnel_number, 1)), MOST_BARRIER_DB)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fieldkit.acoustics.arrays import Floats
+from fieldkit.acoustics.arrays import Floats, Ints
 from fieldkit.acoustics.bands import OCTAVES
 from fieldkit.acoustics.decibels import for_comparison
 from fieldkit.propagation.concawe.attenuation import barrier_attenuation, height_parameter
@@ -23,17 +23,27 @@ def screening(rays: Rays) -> tuple[Floats, Floats]:
     # Maekawa's chart gives nearly 5 dB for a kerb far from both ends; scaling by its height removes that.
     share = np.where(edges.is_terrain, 0, np.clip(height_m / np.maximum(height_m - above_m, 1e-9), 0, 1))
     share[breaks_sight] = 1
-    k6_db = np.zeros((len(rays), len(OCTAVES)))
-    np.maximum.at(k6_db, ray, share[:, None] * barrier_attenuation(difference_m))
+    k6_db = np.zeros((len(OCTAVES), len(rays))).T
+    for band, of_edges_db in enumerate(barrier_attenuation(difference_m).T):
+        np.maximum.at(k6_db[:, band], ray, share * of_edges_db)
     decks = rays.round_decks
     k6_db[decks.ray] = np.maximum(k6_db[decks.ray], barrier_attenuation(decks.difference_m))
 
     # Behind an edge that breaks the line of sight and stands above the source, the edge is the new source.
     # Of two that screen equally, the one nearer the receiver counts, which gives the higher level.
-    best_first = np.lexsort((to_receiver_m, -for_comparison(difference_m), ray))
-    best = best_first[begins_run(ray[best_first])]
+    best = _first_of_highest(ray, for_comparison(difference_m), -to_receiver_m)
     is_higher = for_comparison(height_m - rays.source_height_m[ray]) > 0
     governs = best[(breaks_sight & is_higher & ~edges.is_terrain)[best]]
     gamma = height_parameter(rays.source_height_m, rays.receiver_height_m, rays.horizontal_m)
     gamma[ray[governs]] = height_parameter(height_m, rays.receiver_height_m[ray], to_receiver_m)[governs]
     return k6_db, gamma
+
+
+def _first_of_highest(ray: Ints, *keys: Floats) -> Ints:
+    """For each ray that has edges, the one with the highest keys. The first key weighs most."""
+    best = np.arange(len(ray))
+    for key in keys:
+        highest = np.full(ray.max(initial=0) + 1, -np.inf)
+        np.maximum.at(highest, ray[best], key[best])
+        best = best[key[best] == highest[ray[best]]]
+    return best[begins_run(ray[best])]

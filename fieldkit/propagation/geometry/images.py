@@ -10,7 +10,7 @@ from fieldkit.propagation.geometry.plane import TOUCH_M, left_of, length
 
 _HALVINGS = 36
 _SPARE_M = 0.001
-_BITS = 56
+_BITS = 64
 
 
 @step
@@ -51,6 +51,25 @@ def _in_beam(wall: Floats, x: float, y: float, places: Floats, first: int, end: 
 
 
 @inlined
+def _next_mirror(columns: Floats, first: int, x: float, y: float, rx: float, ry: float) -> int:
+    """From ``first`` on, a wall that may reflect from x, y to one receiver; else the number of walls."""
+    for begin in range(first, columns.shape[1], _BITS):
+        end, may_reflect = begin + _BITS, 0
+        x0, y0, wall_m = columns[0, begin:end], columns[1, begin:end], columns[5, begin:end]
+        east, north = columns[3, begin:end], columns[4, begin:end]
+        for at in range(len(x0)):
+            sx, sy, px, py = x - x0[at], y - y0[at], rx - x0[at], ry - y0[at]
+            s, p = east[at] * sy - north[at] * sx, east[at] * py - north[at] * px
+            # How far along the wall the ray meets it, times |s + p|.
+            along = (east[at] * sx + north[at] * sy) * abs(p) + (east[at] * px + north[at] * py) * abs(s)
+            is_on_wall = (along >= -_SPARE_M * abs(s + p)) & (along <= (wall_m[at] + _SPARE_M) * abs(s + p))
+            may_reflect |= ((s * p > 0) & is_on_wall) << at
+        if may_reflect:
+            return begin + lowest_bit(may_reflect)
+    return int(columns.shape[1])
+
+
+@inlined
 def _traces_back(walls: Floats, chain: Ints, images: Floats, order: int, ray: Floats, points: Floats) -> bool:
     """Whether the line from the receiver to the last image meets every wall under its top, and where."""
     x, y = ray[3], ray[4]
@@ -84,6 +103,7 @@ def _add_path(ray: int, chain: Ints, order: int, points: Floats, found: Floats, 
 @kernel
 def find_mirror_paths(
     walls: Floats,
+    columns: Floats,
     is_solid: Bools,
     rays: Floats,
     receivers: Floats,
@@ -95,8 +115,8 @@ def find_mirror_paths(
 ) -> int:
     """The rays ``first[n]:first[n + 1]`` share a source, whose images are made once, depth first.
 
-    ``receivers`` is (x y, rays). ``chain``, ``images`` and ``points`` are room to work in; the chain is
-    as long as the highest order.
+    ``columns`` is ``walls`` transposed, and ``receivers`` is (x y, rays). ``chain``, ``images`` and
+    ``points`` are room to work in; the chain is as long as the highest order.
     """
     count = 0
     for source in range(len(first) - 1):
@@ -104,10 +124,14 @@ def find_mirror_paths(
         depth, chain[0] = 0, -1
         while depth >= 0:
             chain[depth] += 1
+            x, y = images[depth, 0], images[depth, 1]
+            if depth + 1 == len(chain) and first[source] + 1 == first[source + 1]:
+                rx, ry = receivers[0, first[source]], receivers[1, first[source]]
+                chain[depth] = _next_mirror(columns, chain[depth], x, y, rx, ry)
             if chain[depth] == len(walls):
                 depth -= 1
                 continue
-            wall, x, y = walls[chain[depth]], images[depth, 0], images[depth, 1]
+            wall = walls[chain[depth]]
             left_m = _left_m(wall, x, y)
             if abs(left_m) <= TOUCH_M or (left_m > 0 and is_solid[chain[depth]]):
                 continue

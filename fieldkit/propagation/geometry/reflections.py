@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from fieldkit.propagation.geometry.rays import Rays
 
 OWN_FACADE_WITHIN_M = 2.5
+# With fewer rays from each source, it is faster to try many walls for one ray than many rays for one wall.
+_RAYS_WORTH_SHARING = 10
 
 
 @dataclass(frozen=True)
@@ -106,8 +108,18 @@ def _in_flat_walls(walls: Walls, ends: Floats, order: int) -> tuple[Ints, Reflec
         by_source = np.lexsort((ends[:, 1], ends[:, 0]))
         ends = ends[by_source]
         first = np.append(np.flatnonzero(begins_run(ends[:, 0], ends[:, 1])), len(ends))
+        if len(ends) < _RAYS_WORTH_SHARING * (len(first) - 1):
+            first = np.arange(len(ends) + 1)
         room = np.zeros(order, np.intp), np.zeros((order + 1, 2)), np.zeros((order, 2))
-        given = (table, walls.is_solid[walls.screen[chosen]], ends, ends[:, 3:5].T.copy(), first, *room)
+        given = (
+            table,
+            table.T,
+            walls.is_solid[walls.screen[chosen]],
+            ends,
+            ends[:, 3:5].T.copy(),
+            first,
+            *room,
+        )
         guess = order * len(ends) * (2 + int(len(chosen) ** 0.5) // 4)
         rows = collected(lambda found: find_mirror_paths(*given, found), 1 + 3 * order, guess)
 
