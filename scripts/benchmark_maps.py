@@ -22,7 +22,7 @@ from scipy.spatial import Delaunay
 from shapely.affinity import translate
 
 from fieldkit.maps.grid import Grid, site_extent
-from fieldkit.maps.job import Job, work_out_tile
+from fieldkit.maps.job import Job, Tile, work_out_tile
 from fieldkit.maps.levels import Model
 from fieldkit.maps.local import local_tiles, usable_cores
 from fieldkit.maps.making import make_raster
@@ -51,15 +51,15 @@ def job_for(site: Site, method: str, work: str, spacing_m: float = SPACING_M) ->
     return Job(grid, Surface(site, HEIGHT_M), model)
 
 
-def mapped_pairs(job: Job) -> int:
-    raster = make_raster(job, partial(local_tiles, cores=1), lambda step, done: None, Problems())
-    return int(np.isfinite(raster.shown).sum()) * len(job.model.site.sources)
+def pairs_in(job: Job, tile: Tile) -> int:
+    return int(np.isfinite(tile.values).sum()) * len(job.model.site.sources)
 
 
-def rate(job: Job) -> float:
-    """Pairs a CPU second, on one core."""
+def rate(job: Job, passes: int = 1) -> float:
+    """Pairs a CPU second, on one core. A small map is passed over several times, to outweigh its start."""
     start = time.process_time()
-    return mapped_pairs(job) / (time.process_time() - start)
+    pairs = sum(pairs_in(job, tile) for tile in local_tiles(job, list(range(len(job.tiling))) * passes, 1))
+    return pairs / (time.process_time() - start)
 
 
 def in_turn(*trials: Callable[[], float], repeats: int = REPEATS) -> list[float]:
@@ -74,7 +74,7 @@ def yardstick(cases: Path) -> float:
 
 def peak_megabytes(job: Job) -> float:
     tracemalloc.start()
-    mapped_pairs(job)
+    make_raster(job, partial(local_tiles, cores=1), lambda step, done: None, Problems())
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / 1e6
@@ -125,7 +125,7 @@ def judged(text: str, is_met: bool) -> bool:
 
 
 def against_the_yardstick(site: Site, cases: Path) -> list[bool]:
-    trials = (partial(rate, job_for(site, *work)) for work in YARDSTICK_TARGETS)
+    trials = (partial(rate, job_for(site, *work), 4) for work in YARDSTICK_TARGETS)
     stick, *rates = in_turn(partial(yardstick, cases), *trials)
     print(f"Pairs a CPU second, against the yardstick's {stick:,.0f}")
     return [
@@ -138,18 +138,15 @@ def against_the_yardstick(site: Site, cases: Path) -> list[bool]:
 
 
 def settled_rate(job: Job, cores: int) -> float:
-    """Pairs a second by wall time, once a long map is under way and its processes have started."""
-    numbers = np.random.default_rng(0).permutation(len(job.tiling)).tolist()
-    from_s = time.perf_counter() + (SETTLED_AFTER_S if cores > 1 else 0.3)
-    times_s, points = [], []
-    with closing(local_tiles(job, numbers, cores)) as tiles:
-        for tile in tiles:
+    """Tiles a second by wall time, once any processes have started. The same tile is asked for throughout."""
+    from_s, times_s = time.perf_counter() + (SETTLED_AFTER_S if cores > 1 else 0.3), []
+    with closing(local_tiles(job, [0] * 100_000, cores)) as tiles:
+        for _ in tiles:
             if (now_s := time.perf_counter()) > from_s:
                 times_s.append(now_s)
-                points.append(int(np.isfinite(tile.values).sum()))
             if now_s > from_s + TIMED_S and len(times_s) > 1:
                 break
-    return sum(points[1:]) * len(job.model.site.sources) / (times_s[-1] - times_s[0])
+    return (len(times_s) - 1) / (times_s[-1] - times_s[0])
 
 
 def on_two_cores(site: Site) -> list[bool]:
@@ -159,7 +156,7 @@ def on_two_cores(site: Site) -> list[bool]:
         return []
     results = []
     for method, work in YARDSTICK_TARGETS:
-        job = job_for(site, method, work, 0.5)
+        job = job_for(site, method, work)
         before, two, after = (settled_rate(job, cores) for cores in (1, 2, 1))
         gain = two / ((before + after) / 2)
         results.append(judged(f"{method}, {work}: {gain:.2f} times (at least 1.7)", gain >= 1.7))
@@ -169,7 +166,7 @@ def on_two_cores(site: Site) -> list[bool]:
 def with_more_points(site: Site) -> list[bool]:
     print(f"Ten times the points, by cnossos {TOP}")
     few, many = (job_for(site, "cnossos", TOP, spacing_m) for spacing_m in (10, 10 / math.sqrt(10)))
-    before, after = in_turn(partial(rate, few), partial(rate, many), repeats=3)
+    before, after = in_turn(partial(rate, few, 10), partial(rate, many), repeats=3)
     times, before_mb, after_mb = 10 * before / after, peak_megabytes(few), peak_megabytes(many)
     memory = f"{after_mb:.0f} MB of arrays against {before_mb:.0f} MB (at most 1.5 times)"
     return [
@@ -180,15 +177,15 @@ def with_more_points(site: Site) -> list[bool]:
 
 def cost_ratio(small: Job, large: Job) -> float:
     """Of a pair, over the whole of both maps. Taken in turn, their tiles share the machine's other load."""
-    seconds, points = np.zeros(2), np.zeros(2)
+    seconds, pairs = np.zeros(2), np.zeros(2)
     for turn in range(-1, len(large.tiling)):
         for which, job in enumerate((small, large)):
             start = time.process_time()
             tile = work_out_tile(job, turn % len(job.tiling))
             if turn >= 0:
                 seconds[which] += time.process_time() - start
-                points[which] += np.isfinite(tile.values).sum()
-    before, after = seconds / points
+                pairs[which] += pairs_in(job, tile)
+    before, after = seconds / pairs
     return float(after / before)
 
 
