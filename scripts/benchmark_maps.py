@@ -150,15 +150,14 @@ def settled_rate(job: Job, cores: int) -> float:
 
 
 def on_two_cores(site: Site) -> list[bool]:
-    print("Two cores against one, by wall time, on a long map")
+    print("Two cores against one, by wall time, on a long map: the median of three")
     if usable_cores() < 2:
         print("  not measured: this machine has one")
         return []
     results = []
     for method, work in YARDSTICK_TARGETS:
         job = job_for(site, method, work)
-        before, two, after = (settled_rate(job, cores) for cores in (1, 2, 1))
-        gain = two / ((before + after) / 2)
+        gain = float(np.median([settled_rate(job, 2) / settled_rate(job, 1) for _ in range(3)]))
         results.append(judged(f"{method}, {work}: {gain:.2f} times (at least 1.7)", gain >= 1.7))
     return results
 

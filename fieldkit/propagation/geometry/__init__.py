@@ -5,7 +5,19 @@ from fieldkit.propagation.geometry.paths import Paths, cut_paths
 from fieldkit.propagation.geometry.rays import Rays
 from fieldkit.propagation.geometry.reflections import Reflections
 from fieldkit.propagation.geometry.sections import Edges
+from fieldkit.propagation.geometry.sides import Side
 from fieldkit.propagation.geometry.stretches import Stretches
 from fieldkit.propagation.geometry.tops import Detours
 
-__all__ = ["STRAIGHT", "Curve", "Detours", "Edges", "Paths", "Rays", "Reflections", "Stretches", "cut_paths"]
+__all__ = [
+    "STRAIGHT",
+    "Curve",
+    "Detours",
+    "Edges",
+    "Paths",
+    "Rays",
+    "Reflections",
+    "Side",
+    "Stretches",
+    "cut_paths",
+]

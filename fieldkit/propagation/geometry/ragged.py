@@ -45,6 +45,7 @@ def sums(owner: Ints, values: Floats | Bools, owners: int) -> Floats:
 
 def add_by_owner(owner: Ints, weight: Floats, values: Floats, totals: Floats) -> None:
     """Add weighted (..., rows) to (..., owners), which is contiguous."""
+    assert totals.flags.c_contiguous, "the sums would go into a copy"
     if values.size:
         _add_by_owner(owner, weight, values.reshape(-1, len(owner)), totals.reshape(-1, totals.shape[-1]))
 

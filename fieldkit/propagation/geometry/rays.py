@@ -198,9 +198,14 @@ class Rays:
         detours = self.band().detours
         return tops.longest(joined(detours, self.round_decks)) if len(self.round_decks.ray) else detours
 
-    def sides(self, rule: SideRule, curve: Curve = STRAIGHT) -> tuple[Side, Side]:
-        """Left and right, round the screens that block the straight or the curved ray."""
-        return self.once(side_routes, rule, curve)
+    def sides(
+        self, rule: SideRule, curve: Curve = STRAIGHT, widest_per_top: float = np.inf
+    ) -> tuple[Side, Side]:
+        """Left and right, round the screens that block the straight or the curved ray.
+
+        A route is given up once it strays ``widest_per_top`` times as far from the ray as the top does.
+        """
+        return self.once(side_routes, rule, curve, widest_per_top)
 
     @cached_property
     def screen_ends(self) -> ScreenEnds:

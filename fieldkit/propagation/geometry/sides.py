@@ -86,7 +86,7 @@ class _Room(NamedTuple):
         return cls(*taken, walls.tops.index.room(), *(np.empty(shape) for shape in shapes))
 
 
-def side_routes(rays: "Rays", rule: SideRule, curve: Curve) -> tuple[Side, Side]:
+def side_routes(rays: "Rays", rule: SideRule, curve: Curve, widest_per_top: float) -> tuple[Side, Side]:
     """Left and right. Only straight rays have any."""
     edges, walls = rays.edges, rays.scene.walls
     blocks = rays.above_ray_m(curve) > TOUCH_M
@@ -104,9 +104,13 @@ def side_routes(rays: "Rays", rule: SideRule, curve: Curve) -> tuple[Side, Side]
     ends = np.column_stack(
         [v[ray] for end in (rays.start, rays.end) for v in (end.x, end.y, end.elevation_m)]
     )
+    widest_m = np.full(len(rays), np.inf)
+    if widest_per_top < np.inf:
+        widest_m[rays.over_top.ray] = widest_per_top * rays.over_top.offset_m
     first = np.append(firsts(hits.ray, len(rays))[ray], len(hits.ray))
     ignored, row_of_source = _ignored_screens(rays.scene)
-    given = (screens, ignored, row_of_source[rays.source[ray]], ends, first, hits.screen, hits.from_source_m)
+    of_rays = row_of_source[rays.source[ray]], ends, widest_m[ray]
+    given = (screens, ignored, *of_rays, first, hits.screen, hits.from_source_m)
     room = _Room.among(walls)
 
     def routes(hand: float) -> Floats:
@@ -221,8 +225,23 @@ def _take_in(
 
 
 @inlined
+def _strays(room: _Room, corners: int, widest_m: float) -> bool:
+    offset_m = 0.0
+    for corner in range(corners):
+        offset_m = max(offset_m, abs(room.corners[corner, 1]))
+    return offset_m > widest_m + TOUCH_M
+
+
+@inlined
 def _route(
-    screens: _Screens, ignored: Bools, ray: Floats, hit: Ints, hit_m: Floats, hand: float, room: _Room
+    screens: _Screens,
+    ignored: Bools,
+    ray: Floats,
+    widest_m: float,
+    hit: Ints,
+    hit_m: Floats,
+    hand: float,
+    room: _Room,
 ) -> int:
     """Put one route's corners into ``room.corners``, and count them."""
     frame, ray_m = frame_of(ray, hand)
@@ -248,11 +267,13 @@ def _route(
             corners = shortest_way(obstacles, ray_m, first_m, last_m, graph, room.corners)
         if not corners:  # the ray grazes a corner
             corners, room.corners[0, 0], room.corners[0, 1] = 1, first_m, 0.0
+        if is_hull and _strays(room, corners, widest_m):  # a hull only grows
+            break
         if corners != NO_WAY and not stands_alone:
             taken = _take_in(screens, ignored, frame, ray, room, corners, before, taken)
     for screen in room.taken[:taken]:
         room.is_taken[screen] = False
-    return 0 if corners == NO_WAY else corners
+    return 0 if corners == NO_WAY or _strays(room, corners, widest_m) else corners
 
 
 @kernel
@@ -261,6 +282,7 @@ def _find_routes(
     ignored: Bools,
     ignored_row: Ints,
     rays: Floats,
+    widest_m: Floats,
     first: Ints,
     hit: Ints,
     hit_m: Floats,
@@ -271,9 +293,8 @@ def _find_routes(
     count = 0
     for ray in range(len(rays)):
         a, b, frame = first[ray], first[ray + 1], frame_of(rays[ray], hand)[0]
-        for corner in range(
-            _route(screens, ignored[ignored_row[ray]], rays[ray], hit[a:b], hit_m[a:b], hand, room)
-        ):
+        own = ignored[ignored_row[ray]]
+        for corner in range(_route(screens, own, rays[ray], widest_m[ray], hit[a:b], hit_m[a:b], hand, room)):
             if count < len(found):
                 u, v = room.corners[corner, 0], room.corners[corner, 1]
                 found[count, 1], found[count, 2] = out_of_plane(frame, u, v)

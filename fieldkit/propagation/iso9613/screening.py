@@ -7,9 +7,9 @@ import numpy as np
 
 from fieldkit.acoustics.arrays import Floats, Ints
 from fieldkit.acoustics.bands import OCTAVES
-from fieldkit.acoustics.decibels import for_comparison, to_energy
-from fieldkit.propagation.geometry import Detours, Rays
-from fieldkit.propagation.geometry.ragged import take
+from fieldkit.acoustics.decibels import to_energy
+from fieldkit.propagation.geometry import STRAIGHT, Detours, Rays, Side
+from fieldkit.propagation.geometry.ragged import add_by_owner
 from fieldkit.propagation.iso9613 import attenuation, edition_2024
 
 WIDEST_SIDE_PER_TOP = 8
@@ -42,28 +42,24 @@ def over_top_2024(top: Detours, distance_m: Floats) -> Floats:
 
 def screening(rays: Rays, agr_db: Floats, over_top: OverTop) -> Screening:
     """Over the top, screening takes the place of a positive Agr, and a negative Agr is kept."""
-    top, abar_db = rays.over_top, np.zeros((len(OCTAVES), len(rays))).T
+    top = rays.over_top
     most_db = np.where(top.between_m > 0, attenuation.MOST_MULTIPLE_DB, attenuation.MOST_SINGLE_DB)
     top_db = np.minimum(over_top(top, rays.slant_m[top.ray]), most_db[:, None])
     routes = {"top": (top.ray, top_db)}
-    together_db = np.maximum(top_db - np.maximum(agr_db.T.take(top.ray, axis=1).T, 0), 0)
-    if sides := _near_sides(rays):
-        passed = to_energy(-together_db)
-        for name, side in sides.items():
-            routes[name] = side.ray, attenuation.diffraction(side.difference_m, side.between_m)
-            passed[np.searchsorted(top.ray, side.ray)] += to_energy(-routes[name][1])
+    together_db = np.maximum(top_db.T - np.maximum(agr_db.T.take(top.ray, axis=1), 0), 0)
+    if rays.scene.lateral and rays.route == "direct":
+        passed, row = np.ascontiguousarray(to_energy(-together_db)), np.empty(len(rays), np.intp)
+        row[top.ray] = np.arange(len(top.ray))
+        for name, side in zip(("left", "right"), near_sides(rays), strict=True):
+            way = side.detours
+            routes[name] = way.ray, attenuation.diffraction(way.difference_m, way.between_m)
+            add_by_owner(row[way.ray], np.ones(len(way.ray)), to_energy(-routes[name][1].T), passed)
         together_db = np.maximum(-10 * np.log10(passed), 0)
-    for band in range(len(OCTAVES)):
-        abar_db[:, band][top.ray] = together_db[:, band]
-    return Screening(abar_db, routes)
+    abar_db = np.zeros((len(OCTAVES), len(rays)))
+    add_by_owner(top.ray, np.ones(len(top.ray)), together_db, abar_db)
+    return Screening(abar_db.T, routes)
 
 
-def _near_sides(rays: Rays) -> dict[str, Detours]:
+def near_sides(rays: Rays) -> tuple[Side, Side]:
     """A side that strays from the ray more than eight times as far as the top does is dropped."""
-    if not rays.scene.lateral or rays.route != "direct":
-        return {}
-    top, near = rays.over_top, {}
-    for name, side in zip(("left", "right"), rays.sides("iso"), strict=True):
-        widest_m = WIDEST_SIDE_PER_TOP * top.offset_m[np.searchsorted(top.ray, side.detours.ray)]
-        near[name] = take(side.detours, for_comparison(side.detours.offset_m - widest_m) <= 0)
-    return near
+    return rays.sides("iso", STRAIGHT, WIDEST_SIDE_PER_TOP)

@@ -10,6 +10,7 @@ from fieldkit.propagation import hmri
 from fieldkit.propagation.geometry import STRAIGHT, Curve, Rays
 from fieldkit.propagation.hmri.obstacles import screens_of
 from fieldkit.propagation.hmri.screens import NONE
+from fieldkit.propagation.iso9613.screening import near_sides
 
 _FAVOURABLE = Curve(least_m=1000, distances=8)
 
@@ -54,7 +55,7 @@ def _one_edge(rays: Rays, ray: int) -> Routes:
 def _band_and_hulls(rays: Rays, ray: int) -> Routes:
     start, end = rays.plan(ray) @ (1, 1j)
     sides = []
-    for side in rays.sides("iso"):
+    for side in near_sides(rays):
         for number in np.flatnonzero(side.detours.ray == ray).tolist():
             corners = (side.rays.plan(number)[1:-1] @ (1, 1j) - start) * abs(end - start) / (end - start)
             sides.append(np.column_stack([corners.real, corners.imag]))

@@ -44,6 +44,16 @@ def test_only_the_iso_rule_goes_round_what_a_route_runs_into():
     assert corners(site, "cnossos") == [[[10, 5]], [[10, -3]]]
 
 
+@pytest.mark.parametrize(
+    ("widest_per_top", "routes"), [(1.4, [0, 0]), (1.5, [0, 1]), (3.9, [0, 1]), (4, [1, 1])]
+)
+def test_a_side_is_given_up_where_the_screens_push_it_too_far(widest_per_top, routes):
+    """The top is 2 m above the ray. The right passes at 3 m, and the left is pushed from 5 m to 8 m."""
+    screens = screen([(10, -3), (10, 5)], 3.5), screen([(5, 2), (5, 8)], 3.5)
+    sides = rays_of(line(20, screens=screens)).sides("iso", widest_per_top=widest_per_top)
+    assert [len(side.rays) for side in sides] == routes
+
+
 @pytest.mark.parametrize("rule", ["iso", "cnossos"])
 def test_no_route_slips_through_the_joint_between_two_screens(rule):
     assert corners(line(20, screens=(SHORT_WALL, screen([(10, 5), (10, 9)], 9))), rule)[0] == [[10, 9]]
