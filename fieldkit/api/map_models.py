@@ -91,8 +91,13 @@ def _averaging(
     timetable = Timetable.of_site(opened.site, periods)
     climate = climate_of_survey(survey, timetable, problems) if survey else None
     for method in methods:
-        if method.categories == DOWNWIND and not method.long_term:
-            raise InputError.at("", "long_term", f"{method.title} gives only the downwind level.")
+        if method.stays_downwind:
+            cause = f"{method.title} gives only the downwind level"
+            if len(methods) > 1:
+                raise InputError.at("", "long_term", f"{cause}, which cannot be set against a long-term one.")
+            problems.warn(
+                "", "", f"{cause}. The map averages over the operating hours, but not over the winds."
+            )
         if not climate and _needs_climate(method, opened.design):
             mend = "Map a survey folder whose survey.toml has a [climate]"
             mend += ", or give --c0." if "c0" in method.settings else "."
@@ -106,10 +111,10 @@ def _averaging(
 
 
 def _needs_climate(method: Method, design: PredictSettings) -> bool:
-    """A given share, a given C0 and HMRI's Cm each stand in for one."""
+    """A given share, a given C0 and HMRI's Cm each stand in for one, and the Nordic method heeds no wind."""
     if "c0" in method.settings:
         return design.c0 is None
-    return not (method.long_term or "favourable" in method.settings)
+    return not (method.categories == DOWNWIND or "favourable" in method.settings)
 
 
 def _planned(opened: OpenSite, problems: Problems, progress: Progress) -> Outcome:

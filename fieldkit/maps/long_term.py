@@ -60,9 +60,13 @@ class Averaging:
         self, prediction: Prediction, conditions: Conditions, problems: Problems
     ) -> Iterator[Floats]:
         """(receivers, sources) in each slot of the timetable."""
-        found = downwind_by_period(prediction, conditions, self.climate, self.timetable, problems)
+        uncorrected = prediction.method.stays_downwind
+        found = downwind_by_period(
+            prediction, conditions, self.climate, self.timetable, problems, uncorrected
+        )
         self._refuse_for(found.reasons)
-        return (np.nan_to_num(found.corrected[period]) for period in self.timetable.period)
+        energy = found.downwind if uncorrected else found.corrected
+        return (np.nan_to_num(energy[period]) for period in self.timetable.period)
 
     def _in_all_weathers(
         self, prediction: Prediction, points: Floats, problems: Problems

@@ -12,7 +12,7 @@ from fieldkit.acoustics.bands import OCTAVE_NAMES
 from fieldkit.propagation.conditions import Conditions, Wind
 from fieldkit.propagation.geometry import Paths, Rays
 from fieldkit.propagation.geometry.ragged import add_by_owner
-from fieldkit.propagation.measured import Measured, in_any_weather
+from fieldkit.propagation.measured import DOWNWIND, Measured, in_any_weather
 from fieldkit.propagation.terms import Kind, Sheet, Symbol, Terms
 from fieldkit.survey.settings import PredictSettings
 
@@ -77,6 +77,11 @@ class Method:
     """A downwind method without one has no long-term levels."""
     preset: Mapping[str, Any] = field(default_factory=dict)
     """Fields of Conditions that the survey has set for every weather."""
+
+    @property
+    def stays_downwind(self) -> bool:
+        """Whether it has neither other weathers nor a correction for them."""
+        return self.categories == DOWNWIND and not self.long_term
 
     def under(self, design: PredictSettings) -> "Method":
         """With the choice of air, which unlike the design weather also holds for what was measured."""

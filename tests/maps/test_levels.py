@@ -159,9 +159,23 @@ def test_the_dutch_zone_is_that_of_the_rating(tmp_path):
     assert grid["dba"].to_numpy() == pytest.approx(night + 10, abs=STORED_DB)
 
 
-def test_a_method_without_a_long_term_level_has_no_such_map(tmp_path):
+@pytest.mark.parametrize("has_climate", [False, True])
+def test_a_nordic_map_averages_over_the_hours_and_says_that_it_stays_downwind(tmp_path, has_climate):
+    features = [source("A", 13, 7, lw=100, hours="07:00-10:00"), receiver("R", 200, 100)]
+    write_survey(tmp_path, features, settings='\n[climate]\nfile = "climate.csv"\n' * has_climate)
+    (tmp_path / "climate.csv").write_text(CLIMATE)
+    options = {"spacing": 90, "out": tmp_path / "map", "method": "nordic"}
+    running = fieldkit.map_levels(tmp_path, **options).grid
+    with pytest.warns(fieldkit.InputWarning, match="not over the winds"):
+        day = fieldkit.map_levels(tmp_path, long_term="day", **options)
+    # By hand: 10 lg(3 h / 12 h) = -6.021 dB.
+    assert (day.grid["dba"] - running["dba"]).to_numpy() == pytest.approx(-6.021, abs=0.001)
+    assert day.description.startswith("Downwind LAeq, day")
+
+
+def test_a_downwind_level_is_not_set_against_a_long_term_one(tmp_path):
     with pytest.raises(fieldkit.InputError, match="only the downwind level"):
-        mapped(tmp_path, method="nordic", long_term="leq")
+        mapped(tmp_path, method="hmri", against="nordic", long_term="leq")
 
 
 @pytest.mark.parametrize("method", [name for name in METHODS if name != "nordic"])

@@ -58,9 +58,17 @@ class ByPeriod:
 
 
 def downwind_by_period(
-    design: Prediction, conditions: Conditions, climate: Climate, timetable: Timetable, problems: Problems
+    design: Prediction,
+    conditions: Conditions,
+    climate: Climate,
+    timetable: Timetable,
+    problems: Problems,
+    uncorrected: bool = False,
 ) -> ByPeriod:
-    """``conditions`` are those of ``design``. A C0 that they lack comes from each period's wind rose."""
+    """``conditions`` are those of ``design``. A C0 that they lack comes from each period's wind rose.
+
+    With ``uncorrected``, the caller makes do with the downwind levels of a method that has no correction.
+    """
     method, paths = design.method, design.paths
     routes, existing = [sheet.rays for sheet in design.terms.sheets], np.unique(timetable.period)
     pair = np.concatenate([rays.pair for rays in routes])
@@ -71,7 +79,11 @@ def downwind_by_period(
 
     reasons = [""] * len(PERIODS)
     for period in existing:
-        reasons[period] = _obstacle(method, climate, weight[period], PERIODS[period], from_rose, problems)
+        reasons[period] = _obstacle(climate, weight[period], PERIODS[period], from_rose, problems)
+        if method.stays_downwind and not uncorrected:
+            reasons[period] = (
+                f"{method.title} gives only the downwind level, with no correction to the long term"
+            )
     for reason in dict.fromkeys(filter(None, reasons)):
         mend = " Give c0 under [predict], or a climate with wind directions." if from_rose else ""
         problems.warn(climate.file, "", f"gives no long-term levels, since {reason}.{mend}")
@@ -119,12 +131,8 @@ def downwind_long_term(
     )
 
 
-def _obstacle(
-    method: Method, climate: Climate, weight: Floats, period: str, from_rose: bool, problems: Problems
-) -> str:
+def _obstacle(climate: Climate, weight: Floats, period: str, from_rose: bool, problems: Problems) -> str:
     """``weight`` is that of each weather in the period."""
-    if method.long_term is None:
-        return f"{method.title} gives only the downwind level, with no correction to the long term"
     if not weight.any():
         return f"the climate has no weather for the {period}"
     if not from_rose:

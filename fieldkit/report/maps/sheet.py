@@ -12,10 +12,10 @@ from fieldkit.survey.periods import PERIODS
 from fieldkit.survey.site import Site
 
 _INDICATORS = {
-    "leq": "Long-term LAeq",
-    "lden": "Long-term Lden",
-    "etmaal": "Long-term Letmaal",
-    **{period: f"Long-term LAeq, {period}" for period in PERIODS},
+    "leq": "LAeq",
+    "lden": "Lden",
+    "etmaal": "Letmaal",
+    **{period: f"LAeq, {period}" for period in PERIODS},
 }
 
 
@@ -51,7 +51,8 @@ class Sheet:
 
 def title_of(job: Job, group: str | None, after_plan: bool) -> str:
     model, reference = job.model, job.reference
-    level = _INDICATORS[model.averaging.indicator] if model.averaging else "Level"
+    weather = "Downwind" if model.method.stays_downwind else "Long-term"
+    level = f"{weather} {_INDICATORS[model.averaging.indicator]}" if model.averaging else "Level"
     title = f"{level}{f' of {group}' if group else ''} by {model.method.title}"
     if reference and reference.method_name != model.method_name:
         title += f" less that by {reference.method.title}"
