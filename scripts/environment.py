@@ -36,3 +36,10 @@ def prepare(extra: str = "") -> None:
 def run(program: str, *arguments: str) -> int:
     """Run one of the environment's programs in the checkout, and return its exit status."""
     return subprocess.run([SCRIPTS / program, *arguments], cwd=ROOT, check=False).returncode
+
+
+def run_quietly(program: str, *arguments: str) -> tuple[int, str]:
+    """As ``run``, but return what it prints too."""
+    command = [str(SCRIPTS / program), *arguments]
+    done = subprocess.run(command, cwd=ROOT, check=False, capture_output=True, text=True, errors="replace")
+    return done.returncode, done.stdout + done.stderr
