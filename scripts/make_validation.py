@@ -17,21 +17,19 @@ import published_cases
 from published_cases import Case, Suite
 
 import fieldkit
-from fieldkit.propagation.registry import METHODS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs" / "validation.md"
 
-# Each with the method that it needs.
-SUITES = {
-    published_cases.iso_17534_3: "iso9613-2",
-    published_cases.iso_9613_1: "iso9613-2",
-    published_cases.novkovic: "iso9613-2-alt",
-    published_cases.concawe: "concawe",
-    published_cases.iso_17534_4: "cnossos",
-    published_cases.nordic: "nordic",
-    published_cases.hmri: "hmri",
-}
+SUITES = (
+    published_cases.iso_17534_3,
+    published_cases.iso_9613_1,
+    published_cases.novkovic,
+    published_cases.concawe,
+    published_cases.iso_17534_4,
+    published_cases.nordic,
+    published_cases.hmri,
+)
 
 INTRODUCTION = """\
 Expected against computed for every published case. `python scripts/make_validation.py` writes this page
@@ -92,9 +90,7 @@ def main() -> int:
         sys.exit(f"{arguments.shared} has no folder 'cases'. Give the reference material with --shared.")
     sys.path.append(str(ROOT))  # some examples are kept with the tests
     warnings.simplefilter("ignore", fieldkit.InputWarning)
-    if absent := [method for method in SUITES.values() if method not in METHODS]:
-        print(f"Left out, since there is no such method: {', '.join(absent)}.")
-    suites = [suite(arguments.shared) for suite, method in SUITES.items() if method in METHODS]
+    suites = [suite(arguments.shared) for suite in SUITES]
     faults = [f"{s.title}: {case.name} fails." for s in suites for case in s.cases if not case.passes]
     if not arguments.check:
         PAGE.write_text(page(suites), encoding="utf-8", newline="\n")

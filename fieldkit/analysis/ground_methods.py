@@ -9,7 +9,6 @@ from fieldkit.acoustics.decibels import energy_sum
 from fieldkit.acoustics.weighting import a_weighted_total
 from fieldkit.analysis.prediction import Prediction
 from fieldkit.propagation.iso9613 import METHODS
-from fieldkit.propagation.method import Conditions
 
 RAISED_M = 3.0
 SHORT_RANGE_M = 100.0
@@ -33,7 +32,7 @@ class Parting:
     """With receiver, source, distance, both heights, omega and cause, in the order of ``receivers``."""
 
 
-def ground_methods_parting(design: Prediction, conditions: Conditions) -> Parting | None:
+def ground_methods_parting(design: Prediction) -> Parting | None:
     """None if no such path matters at its receiver. All three variants take the powers of ``design``."""
     paths, shape = design.paths, design.level_db.shape[:2]
     rays = design.terms.sheets[0].rays
@@ -43,7 +42,7 @@ def ground_methods_parting(design: Prediction, conditions: Conditions) -> Partin
     if not is_candidate.any():
         return None
 
-    predictions = [Prediction.of(method, paths, design.lw_db, conditions) for method in METHODS]
+    predictions = [Prediction.of(method, paths, design.lw_db, design.conditions) for method in METHODS]
     path_dba = np.array([a_weighted_total(prediction.level_db) for prediction in predictions])
     total_dba = energy_sum(path_dba)
     matters = (path_dba[:2] >= total_dba[:2, :, None] - HEARD_WITHIN_DB).any(axis=0).ravel()

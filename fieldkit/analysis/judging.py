@@ -21,7 +21,6 @@ from fieldkit.analysis.prediction import Prediction
 from fieldkit.analysis.residuals import Comparison
 from fieldkit.analysis.timetable import Timetable
 from fieldkit.problems import Problems
-from fieldkit.propagation.conditions import Conditions
 from fieldkit.propagation.measured import DOWNWIND
 from fieldkit.survey.loading import Survey
 from fieldkit.survey.measurements import Measurement, middle_minutes
@@ -83,8 +82,7 @@ def _long_term(
             return None
         climate = climate_of_share(survey.settings.predict, timetable)
     if design.method.categories == DOWNWIND:
-        conditions = Conditions.designed(survey.settings.predict)
-        return downwind_long_term(design, conditions, climate, timetable, problems)
+        return downwind_long_term(design, climate, timetable, problems)
     return long_term_levels(
         design.method, design.paths.site, design.paths, design.lw_db, climate, timetable, problems
     )

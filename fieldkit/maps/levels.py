@@ -76,7 +76,7 @@ class Model:
 
     @cached_property
     def paths(self) -> Paths:
-        """To no receiver. It holds the site's indexes and the sources' images, for every tile to share."""
+        """To no receiver. It holds the site's indexes, for every tile to share."""
         return cut_paths(replace(self.site, receivers=()), self.design.reflections, self.design.lateral)
 
     @cached_property
@@ -112,7 +112,7 @@ class Model:
         if self.averaging:
             prediction = Prediction.of(self.method, paths, self.lw_db, conditions)
             terms = prediction.terms
-            energy = self.averaging.energy(prediction, conditions, points, problems or Problems())
+            energy = self.averaging.energy(prediction, problems or Problems())
         else:
             terms = self.method.terms(paths, conditions)
             # fmax makes a band without a level silent.

@@ -1,7 +1,7 @@
 """Each source's part in a long-term level, at many points at once."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -16,10 +16,8 @@ from fieldkit.analysis.climate.whole_day import PENALTIES_DB
 from fieldkit.analysis.prediction import Prediction
 from fieldkit.analysis.timetable import Timetable
 from fieldkit.problems import InputError, Problems
-from fieldkit.propagation.conditions import Conditions
 from fieldkit.propagation.measured import DOWNWIND
 from fieldkit.survey.periods import PERIODS
-from fieldkit.survey.site import Receiver
 
 Indicator = Literal["leq", "day", "evening", "night", "lden", "etmaal"]
 
@@ -33,17 +31,15 @@ class Averaging:
     timetable: Timetable
     """The one that the climate was made for."""
 
-    def energy(
-        self, prediction: Prediction, conditions: Conditions, points: Floats, problems: Problems
-    ) -> Floats:
+    def energy(self, prediction: Prediction, problems: Problems) -> Floats:
         """A-weighted, by (receivers, sources). The sources' parts add up to the indicator."""
         timetable, sources = self.timetable, prediction.paths.site.sources
         if prediction.method.categories == DOWNWIND:
-            in_slots = self._downwind(prediction, conditions, problems)
+            in_slots = self._downwind(prediction, problems)
         else:
-            in_slots = self._in_all_weathers(prediction, points, problems)
+            in_slots = self._in_all_weathers(prediction, problems)
         running = np.array([source.hours.runs_at(timetable.edges_min[:-1]) for source in sources]).T
-        by_period = np.zeros((len(PERIODS), len(points), len(sources)))
+        by_period = np.zeros((len(PERIODS), *prediction.level_db.shape[:2]))
         for energy, period, of_day, runs in zip(
             in_slots, timetable.period, timetable.slot_share, running, strict=True
         ):
@@ -56,24 +52,17 @@ class Averaging:
             return by_period[PERIODS.index(self.indicator)]
         return np.einsum("t,trs->rs", share * penalty if self.indicator == "lden" else share, by_period)
 
-    def _downwind(
-        self, prediction: Prediction, conditions: Conditions, problems: Problems
-    ) -> Iterator[Floats]:
+    def _downwind(self, prediction: Prediction, problems: Problems) -> Iterator[Floats]:
         """(receivers, sources) in each slot of the timetable."""
         uncorrected = prediction.method.stays_downwind
-        found = downwind_by_period(
-            prediction, conditions, self.climate, self.timetable, problems, uncorrected
-        )
+        found = downwind_by_period(prediction, self.climate, self.timetable, problems, uncorrected)
         self._refuse_for(found.reasons)
         energy = found.downwind if uncorrected else found.corrected
         return (np.nan_to_num(energy[period]) for period in self.timetable.period)
 
-    def _in_all_weathers(
-        self, prediction: Prediction, points: Floats, problems: Problems
-    ) -> Iterator[Floats]:
+    def _in_all_weathers(self, prediction: Prediction, problems: Problems) -> Iterator[Floats]:
         """(receivers, sources) in each slot of the timetable."""
-        site = replace(prediction.paths.site, receivers=tuple(Receiver("", *at) for at in points.tolist()))
-        found = transfers(prediction.method, site, prediction.paths, prediction.lw_db, self.climate, problems)
+        found = transfers(prediction.method, prediction.paths, prediction.lw_db, self.climate, problems)
         weight, reasons = slot_weights(self.climate, found, self.timetable, problems)
         self._refuse_for(reasons)
         energy = np.nan_to_num(found.energy)

@@ -5,7 +5,6 @@ from typing import Any
 from fieldkit.analysis import ground_methods
 from fieldkit.analysis.outcome import Outcome
 from fieldkit.propagation import iso9613
-from fieldkit.propagation.conditions import Conditions
 
 CAUSES = {
     ground_methods.FADED: (
@@ -29,8 +28,7 @@ def ground_methods_section(outcome: Outcome) -> dict[str, Any] | None:
     by_iso = next((one for one in outcome.methods if one.method in iso9613.METHODS), None)
     if by_iso is None:
         return None
-    conditions = Conditions.designed(outcome.survey.settings.predict)
-    parting = ground_methods.ground_methods_parting(by_iso.design, conditions)
+    parting = ground_methods.ground_methods_parting(by_iso.design)
     if parting is None:
         return None
     table = parting.receivers

@@ -19,7 +19,7 @@ from fieldkit.problems import Problems
 from fieldkit.propagation.geometry import Rays
 from fieldkit.propagation.geometry.ragged import sums
 from fieldkit.propagation.iso9613.meteorology import c0_of_wind_rose
-from fieldkit.propagation.method import Conditions, Method
+from fieldkit.propagation.method import Method
 from fieldkit.survey.periods import PERIODS
 from fieldkit.weather.wind import CALM_M_S, wind_direction
 
@@ -58,14 +58,9 @@ class ByPeriod:
 
 
 def downwind_by_period(
-    design: Prediction,
-    conditions: Conditions,
-    climate: Climate,
-    timetable: Timetable,
-    problems: Problems,
-    uncorrected: bool = False,
+    design: Prediction, climate: Climate, timetable: Timetable, problems: Problems, uncorrected: bool = False
 ) -> ByPeriod:
-    """``conditions`` are those of ``design``. A C0 that they lack comes from each period's wind rose.
+    """A C0 that the design's conditions lack comes from each period's wind rose.
 
     With ``uncorrected``, the caller makes do with the downwind levels of a method that has no correction.
     """
@@ -74,7 +69,7 @@ def downwind_by_period(
     pair = np.concatenate([rays.pair for rays in routes])
     in_period = timetable.period == np.arange(len(PERIODS))[:, None]
     weight = in_period @ climate.weight.T
-    c0_db = conditions.c0_db if "c0" in method.settings else None
+    c0_db = design.conditions.c0_db if "c0" in method.settings else None
     from_rose = "c0" in method.settings and c0_db is None
 
     reasons = [""] * len(PERIODS)
@@ -102,17 +97,17 @@ def downwind_by_period(
         summed = [sums(pair, row, len(paths)) for row in of_rays]
         return np.reshape(summed, (len(PERIODS), *design.level_db.shape[:2]))
 
-    energy = _downwind_energy(design, conditions, climate, weight)
+    energy = _downwind_energy(design, climate, weight)
     downwind, corrected = by_pair(energy), by_pair(energy * to_energy(-correction_db))
     rose_db = by_pair(energy * of_ray_db) / np.where(downwind > 0, downwind, np.nan) if from_rose else None
     return ByPeriod(downwind, corrected, c0_db, rose_db, tuple(reasons))
 
 
 def downwind_long_term(
-    design: Prediction, conditions: Conditions, climate: Climate, timetable: Timetable, problems: Problems
+    design: Prediction, climate: Climate, timetable: Timetable, problems: Problems
 ) -> DownwindLongTerm:
     method, paths, existing = design.method, design.paths, np.unique(timetable.period)
-    found = downwind_by_period(design, conditions, climate, timetable, problems)
+    found = downwind_by_period(design, climate, timetable, problems)
     time = (timetable.period == np.arange(len(PERIODS))[:, None]) * timetable.slot_share
     running = time @ timetable.running / np.maximum(time.sum(axis=1, keepdims=True), np.finfo(float).tiny)
     by_path = {} if found.rose_c0_db is None else {"C0": found.rose_c0_db}
@@ -158,7 +153,7 @@ def _c0_of_rays(climate: Climate, weight: Floats, routes: list[Rays]) -> Floats:
     return np.array([np.interp(bearing_deg, _BEARINGS_DEG, row, period=360) for row in c0_db])
 
 
-def _downwind_energy(design: Prediction, conditions: Conditions, climate: Climate, weight: Floats) -> Floats:
+def _downwind_energy(design: Prediction, climate: Climate, weight: Floats) -> Floats:
     """A-weighted, by (PERIODS, the rays of all routes), in the mean of each period's airs."""
     method = design.method
     power = np.nan_to_num(to_energy(design.lw_db + band_weighting(OCTAVES, "A")))
@@ -168,7 +163,9 @@ def _downwind_energy(design: Prediction, conditions: Conditions, climate: Climat
     energy = np.zeros((len(PERIODS), sum(len(sheet.rays) for sheet in design.terms.sheets)))
     for of_air, air in zip(share.T, climate.airs.itertuples(), strict=True):
         temperature_c, humidity_pct = np.array([[air.temperature], [air.humidity]])
-        in_air = replace(conditions, temperature_c=temperature_c, humidity_pct=humidity_pct, c0_db=None)
+        in_air = replace(
+            design.conditions, temperature_c=temperature_c, humidity_pct=humidity_pct, c0_db=None
+        )
         heard = [
             np.nansum(to_energy(sheet.transfer_db(1)[0]) * power[sheet.rays.source], 1) * sheet.rays.share
             for sheet in method.terms(design.paths, in_air).sheets

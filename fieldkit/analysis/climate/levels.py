@@ -70,7 +70,7 @@ def long_term_levels(
     problems: Problems,
 ) -> LongTerm:
     """The site needs a receiver, and ``timetable`` is the one that the climate was made for."""
-    found = transfers(method, site, paths, lw_db, climate, problems)
+    found = transfers(method, paths, lw_db, climate, problems)
     weight, reasons = slot_weights(climate, found, timetable, problems)
     # (PERIODS, slots): each slot's part in the mean of a period.
     in_period = (timetable.period == np.arange(len(PERIODS))[:, None]) * timetable.slot_share

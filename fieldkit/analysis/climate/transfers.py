@@ -43,16 +43,12 @@ class Transfers:
     """A-weighted, by (receivers, parts, categories, airs). NaN where the method gives no level."""
 
 
-def transfers(
-    method: Method, site: Site, paths: Paths, lw_db: Floats, climate: Climate, problems: Problems
-) -> Transfers:
-    """``paths`` are those of the site, one for each receiver and source."""
-
+def transfers(method: Method, paths: Paths, lw_db: Floats, climate: Climate, problems: Problems) -> Transfers:
     def predicted(wind: int, air: int) -> Sequence[Sheet]:
         return _terms(method, paths, climate.winds.iloc[[wind]], climate.airs.iloc[air]).sheets
 
     routes = [sheet.rays for sheet in predicted(0, 0)]
-    direct, parts = routes[0], Parts.of(routes[0], len(site.receivers), len(site.sources))
+    direct, parts = routes[0], Parts.of(routes[0], len(paths) // len(lw_db), len(lw_db))
     parent = np.concatenate([np.arange(len(direct)), *(rays.parent for rays in routes[1:])])
     sectors, ring = _ring(np.append(parts.bearing_deg, direct.bearing_deg))
     sector, of_direct = np.split(sectors, [parts.bearing_deg.size])
@@ -90,7 +86,7 @@ def transfers(
     energy, first_db = np.empty((len(sector), shape[1], len(climate.airs))), in_air(0)
     for air in range(len(climate.airs)):
         with np.errstate(invalid="ignore"):  # a ray may carry nothing in a band
-            gain = np.nan_to_num(to_energy(in_air(air) - first_db))
+            gain = np.nan_to_num(to_energy((in_air(air) if air else first_db) - first_db))
         for number, of_rays in enumerate(np.einsum("rcb,rb->cr", by_band, gain)):
             energy[:, number, air] = sums(cell, of_rays, len(sector))
     table = parts.bearing_deg.shape

@@ -41,8 +41,6 @@ class Band:
     detours: Detours
     is_blocked: Bools
     """Of each ray."""
-    carries: Bools
-    """Of each of ``Rays.edges``: whether it is a corner of the hull."""
 
 
 def carrying_edges(rays: "Rays", curve: Curve) -> Bools:
@@ -73,7 +71,7 @@ def rubber_band(rays: "Rays", curve: Curve) -> Band:
         given = *_ends(rays), rays.first_edge, edges.from_source_m, edges.elevation_m, edges.is_terrain
         hull = np.empty(len(carries) + 1, np.intp)
         count = _measure_bands(*given, carries, hull, is_blocked, ray, found)
-    return Band(Detours(ray[:count], *found[:, :count]), is_blocked, carries)
+    return Band(Detours(ray[:count], *found[:, :count]), is_blocked)
 
 
 def _ends(rays: "Rays") -> tuple[Floats, Floats, Floats]:

@@ -32,7 +32,7 @@ def routes_of(method: str, rays: Rays, ray: int) -> Routes:
 
 def _carrying(curve: Curve, rays: Rays, ray: int) -> Ints:
     first, end = np.searchsorted(rays.edges.ray, [ray, ray + 1])
-    return first + np.flatnonzero(rays.band(curve).carries[first:end])
+    return first + np.flatnonzero(rays.carrying(curve)[first:end])
 
 
 def _band(curve: Curve, rays: Rays, ray: int) -> Routes:

@@ -29,7 +29,7 @@ def test_roofs_are_raised_hard_ground_in_the_surface_only():
 def test_the_band_skips_the_edges_under_it():
     rays = rays_of(line(20, 1, 1, screens=(wall(3, 5), wall(9, 4), wall(17, 5))))
     top = rays.over_top
-    assert rays.band().carries.tolist() == [True, False, True]
+    assert rays.carrying().tolist() == [True, False, True]
     assert np.ravel(
         [top.first_m, top.between_m, top.last_m, top.difference_m, top.offset_m]
     ) == pytest.approx([5, 14, 5, 4, 4])
