@@ -120,3 +120,8 @@ def listing(items: Iterable[object], most: int = 6, joint: str = "and") -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def printable(text: object) -> str:
+    """With a space for each control character, which a terminal or a drawing would act on."""
+    return "".join(letter if letter.isprintable() else " " for letter in str(text))

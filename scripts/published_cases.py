@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from simulation import feature
 
 import fieldkit
 from fieldkit.acoustics.air import air_absorption
@@ -48,11 +49,6 @@ class Suite:
     quantity: str = "dB(A)"
     unit: str = "dB"
     """Of the differences."""
-
-
-def feature(kind: str, shape: str, coordinates: object, **properties: object) -> dict[str, Any]:
-    geometry = {"type": shape, "coordinates": coordinates}
-    return {"type": "Feature", "properties": {"kind": kind, **properties}, "geometry": geometry}
 
 
 def source(height: float, lw_db: ArrayLike, bands: list[str] = BANDS, **properties: object) -> dict[str, Any]:

@@ -58,9 +58,7 @@ def ground_methods_parting(design: Prediction) -> Parting | None:
         for term_db in (alternative.sheets[0].gains["DOmega"], alternative.sheets[0].losses["Agr"])
     )
     cause = np.where(apart_db < 0, POROUS, np.where(_HALF_SPACE_DB - omega_db >= agr_db, FADED, LOW))
-    limits_dba = [
-        [at.limit_dba if own is None else own for own in at.period_limits_dba] for at in paths.site.receivers
-    ]
+    limits_dba = [at.limits_in_force_dba for at in paths.site.receivers]
     receivers = pd.DataFrame(
         {
             "receiver": [receiver.id for receiver in paths.site.receivers],

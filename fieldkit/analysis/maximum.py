@@ -46,8 +46,7 @@ def _from_worst_point(method: Method, paths: Paths, lw_db: Floats, conditions: C
     lw_db = np.where(np.isin(OCTAVE_NAMES, method.bands), lw_db, np.nan)
     of_piece = np.zeros(len(direct))
     for sheet in terms.sheets:
-        rays = sheet.rays
-        piece = np.arange(len(rays)) if rays.parent is None else rays.parent
+        rays, piece = sheet.rays, sheet.rays.direct_ray
         energy = np.nan_to_num(to_energy(a_weighted_total(lw_db[rays.source] + sheet.transfer_db(1)[0])))
         of_piece += sums(piece, energy * rays.share / direct.share[piece], len(direct))
     of_pair = np.zeros(len(paths))

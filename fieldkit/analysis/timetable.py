@@ -55,9 +55,7 @@ class Timetable:
 
     @classmethod
     def of_site(cls, site: Site, periods: Periods) -> "Timetable":
-        limits = [
-            [r.limit_dba if own is None else own for own in r.period_limits_dba] for r in site.receivers
-        ]
+        limits = [receiver.limits_in_force_dba for receiver in site.receivers]
         return cls.of(periods, [source.hours for source in site.sources], np.array(limits, float))
 
     @property

@@ -94,7 +94,7 @@ def ray_names(rays: Rays, direct: Rays, chosen: Ints) -> list[str]:
         first = firsts(walls.ray, len(rays))
         by = ([screens[screen].id for screen in walls.screen[first[ray] : first[ray + 1]]] for ray in chosen)
         routes = [f"reflected by {' then '.join(ids)}" for ids in by]
-    parent = chosen if rays.parent is None else rays.parent[chosen]
+    parent = rays.direct_ray[chosen]
     number = parent - np.searchsorted(direct.pair, direct.pair[parent]) + 1
     pieces = zip(number, direct.share[parent] < 1, routes, strict=True)
     return [f"piece {piece}, {route}" if is_piece else route for piece, is_piece, route in pieces]

@@ -6,8 +6,9 @@ import click
 
 import fieldkit
 from fieldkit.cli import options
-from fieldkit.cli.output import print_table, printable, progress_display, say
+from fieldkit.cli.output import print_table, progress_display, say
 from fieldkit.cli.terminal import Terminal
+from fieldkit.problems import printable
 
 if TYPE_CHECKING:
     import pandas as pd

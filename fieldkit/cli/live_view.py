@@ -8,6 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from fieldkit.acoustics.bands import OCTAVE_NAMES
+from fieldkit.problems import printable
 
 if TYPE_CHECKING:
     from fieldkit.audio.live.recorder import Moment
@@ -168,7 +169,7 @@ def _line(*parts: str | tuple[str, str], wraps: bool = False) -> Text:
     """Users' text is never read as markup, and cannot steer the terminal."""
     line = Text(no_wrap=not wraps, overflow="fold" if wraps else "crop")
     for text, style in ((part, "") if isinstance(part, str) else part for part in parts):
-        line.append("".join(letter if letter.isprintable() else " " for letter in text), style)
+        line.append(printable(text), style)
     return line
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from fieldkit.problems import InputError, InputWarning, Problem
+from fieldkit.problems import InputError, InputWarning, Problem, printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,10 +69,6 @@ def _log_shown() -> Iterator[None]:
         yield
     finally:
         log.removeHandler(handler)
-
-
-def printable(text: object) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in str(text))
 
 
 def say(problem: Problem) -> None:

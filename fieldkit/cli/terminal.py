@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import fieldkit
-from fieldkit.cli.output import printable, progress_display
+from fieldkit.cli.output import progress_display
+from fieldkit.problems import printable
 
 if TYPE_CHECKING:
     from fieldkit.audio.live.devices import Device

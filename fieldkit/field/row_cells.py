@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fieldkit.problems import InputError, Problem, Problems
+from fieldkit.problems import InputError, Problem, Problems, printable
 from fieldkit.readers.grid import Grid
 from fieldkit.survey.sheet import Row, SheetReader, sheet_tables
 from fieldkit.survey.spans import local_time
@@ -30,7 +30,7 @@ class Dialect:
 
 
 def plain_text(text: str) -> str:
-    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+    return " ".join(printable(text).split())
 
 
 def as_note(text: str) -> str:

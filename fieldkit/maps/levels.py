@@ -9,8 +9,6 @@ import numpy as np
 
 from fieldkit.acoustics.arrays import Bools, Floats
 from fieldkit.acoustics.bands import OCTAVES
-from fieldkit.acoustics.decibels import to_energy
-from fieldkit.acoustics.weighting import band_weighting
 from fieldkit.analysis.prediction import Prediction
 from fieldkit.maps.long_term import Averaging
 from fieldkit.problems import Problems
@@ -99,7 +97,7 @@ class Model:
     @cached_property
     def _powers(self) -> Floats:
         """A-weighted, by (octaves, sources)."""
-        return np.fmax(to_energy(self.lw_db + band_weighting(OCTAVES, "A")), 0).T.copy()
+        return self.method.a_weighted_power(self.lw_db).T.copy()
 
     def of_group(self, group: str) -> "Model":
         kept = [number for number, source in enumerate(self.site.sources) if source.group == group]

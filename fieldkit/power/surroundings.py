@@ -4,6 +4,7 @@ import shapely
 
 from fieldkit.propagation.iso9613.reflection import LEAST_RHO
 from fieldkit.survey.site import Area, Mounting, Screen, Site, Source
+from fieldkit.survey.terrain import ground_elevation
 
 AT_A_WALL_M = 3.0
 _ON_THE_FLOOR_M = 3.0
@@ -32,7 +33,7 @@ def mounting_as_drawn(source: Source, deck: Area | None) -> Mounting | None:
 def wall_beside(source: Source, site: Site) -> Screen | None:
     """One that is near enough, high enough and hard enough to mirror the source."""
     place = shapely.Point(source.x, source.y)
-    ground_m = float(site.terrain.elevation(source.x, source.y)) if site.terrain else 0
+    ground_m = float(ground_elevation(site.terrain, source.x, source.y))
     for screen in site.screens:
         if screen.is_bank or (screen.alpha and min(screen.alpha) >= 1 - LEAST_RHO):
             continue

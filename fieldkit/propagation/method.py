@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from fieldkit.acoustics.arrays import Floats, Texts
-from fieldkit.acoustics.bands import OCTAVE_NAMES
+from fieldkit.acoustics.bands import OCTAVE_NAMES, OCTAVES
+from fieldkit.acoustics.decibels import to_energy
+from fieldkit.acoustics.weighting import band_weighting
 from fieldkit.propagation.conditions import Conditions, Wind
 from fieldkit.propagation.geometry import Paths, Rays
 from fieldkit.propagation.geometry.ragged import add_by_owner
@@ -83,6 +85,11 @@ class Method:
         """Whether it has neither other weathers nor a correction for them."""
         return self.categories == DOWNWIND and not self.long_term
 
+    def a_weighted_power(self, lw_db: Floats) -> Floats:
+        """(..., octaves) as energies, with 0 in a band that is not known or that the method lacks."""
+        power = np.nan_to_num(to_energy(lw_db + band_weighting(OCTAVES, "A")))
+        return power * np.isin(OCTAVE_NAMES, self.bands)
+
     def under(self, design: PredictSettings) -> "Method":
         """With the choice of air, which unlike the design weather also holds for what was measured."""
         return replace(self, preset={"air": design.air}) if "air" in self.settings else self
@@ -98,6 +105,5 @@ class Method:
         """The energy by all routes in the default weather, as (a few bands, direct rays)."""
         energy = np.zeros((len(_PROBED_BANDS), len(rays)))
         for sheet in self.sheets(paths, rays, self.default_conditions):
-            parent = np.arange(len(rays)) if sheet.rays.parent is None else sheet.rays.parent
-            add_by_owner(parent, sheet.rays.share, sheet.energy(1)[0].T[_PROBED_BANDS], energy)
+            add_by_owner(sheet.rays.direct_ray, sheet.rays.share, sheet.energy(1)[0].T[_PROBED_BANDS], energy)
         return energy

@@ -9,6 +9,8 @@ from datetime import datetime
 
 import pandas as pd
 
+from fieldkit.problems import printable
+
 Plain = str | float | int | bool | None
 
 _DECIMALS = 2
@@ -85,4 +87,4 @@ def aligned_text(table: pd.DataFrame) -> str:
 def _terminal_cell(value: Plain, column: str) -> str:
     if isinstance(value, float):
         return f"{round(value, decimals(column)):.10g}" if column == "duration" else f"{value:z.1f}"
-    return "-" if value is None else "".join(letter if letter.isprintable() else " " for letter in str(value))
+    return "-" if value is None else printable(value)

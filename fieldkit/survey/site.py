@@ -126,6 +126,11 @@ class Receiver:
     period_limits_dba: tuple[float | None, ...] = (None, None, None)
     """By day, evening and night; ``limit_dba`` holds where one is None."""
 
+    @property
+    def limits_in_force_dba(self) -> list[float | None]:
+        """By day, evening and night."""
+        return [self.limit_dba if own is None else own for own in self.period_limits_dba]
+
 
 @dataclass(frozen=True)
 class Ground:

@@ -33,6 +33,14 @@ def moved(coordinates, move, backwards):
     return [z.real, z.imag, *coordinates[2:]]
 
 
+def moved_site(path, move):
+    site, backwards = json.loads(path.read_text()), move == "reordered"
+    for feature in site["features"]:
+        feature["geometry"]["coordinates"] = moved(feature["geometry"]["coordinates"], MOVES[move], backwards)
+    site["features"] = site["features"][:: -1 if backwards else 1]
+    return json.dumps(site)
+
+
 def predicted(site, case, **arguments):
     conditions = {key: case[key] for key in ("ground", "temperature", "humidity", "lateral", "reflections")}
     return fieldkit.predict_levels(site, methods=case["method"], **conditions, **arguments)
@@ -52,11 +60,7 @@ def test_no_case_is_left_out(shared):
 @pytest.mark.parametrize("move", MOVES)
 def test_level(published, move, write):
     path, case = published
-    site, backwards = json.loads(path.read_text()), move == "reordered"
-    for feature in site["features"]:
-        feature["geometry"]["coordinates"] = moved(feature["geometry"]["coordinates"], MOVES[move], backwards)
-    site["features"] = site["features"][:: -1 if backwards else 1]
-    found = predicted(write("site.geojson", json.dumps(site)), case).loc[0, [*BANDS, "dba"]].tolist()
+    found = predicted(write("site.geojson", moved_site(path, move)), case).loc[0, [*BANDS, "dba"]].tolist()
     errors = np.abs(np.subtract(found, [*case["expected"]["l"], case["expected"]["la"]]))
     assert errors[0] <= (T18_AT_63_HZ_DB if path.stem == "T18" else case["tolerance"])
     assert errors[1:].max() <= case["tolerance"]

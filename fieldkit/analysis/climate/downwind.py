@@ -6,9 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fieldkit.acoustics.arrays import Floats
-from fieldkit.acoustics.bands import OCTAVE_NAMES, OCTAVES
 from fieldkit.acoustics.decibels import for_comparison, to_energy, to_level
-from fieldkit.acoustics.weighting import band_weighting
 from fieldkit.analysis.climate.coverage import Coverage
 from fieldkit.analysis.climate.levels import COLUMNS, MOST_UNKNOWN_SHARE, WHOLE_DAY
 from fieldkit.analysis.climate.weathers import Climate
@@ -143,8 +141,7 @@ def _obstacle(climate: Climate, weight: Floats, period: str, from_rose: bool, pr
 
 def _c0_of_rays(climate: Climate, weight: Floats, routes: list[Rays]) -> Floats:
     """(PERIODS, the rays of all routes), by the bearing of the direct ray between the same ends."""
-    direct_deg = routes[0].bearing_deg
-    bearing_deg = np.concatenate([direct_deg, *(direct_deg[rays.parent] for rays in routes[1:])])
+    bearing_deg = np.concatenate([routes[0].bearing_deg[rays.direct_ray] for rays in routes])
     east, north = (climate.winds[name].to_numpy(float) for name in ("wind_east", "wind_north"))
     speed_m_s = for_comparison(np.hypot(east, north))
     share = np.array([np.bincount(climate.wind, row, len(east)) for row in weight]) * ~np.isnan(speed_m_s)
@@ -156,8 +153,7 @@ def _c0_of_rays(climate: Climate, weight: Floats, routes: list[Rays]) -> Floats:
 def _downwind_energy(design: Prediction, climate: Climate, weight: Floats) -> Floats:
     """A-weighted, by (PERIODS, the rays of all routes), in the mean of each period's airs."""
     method = design.method
-    power = np.nan_to_num(to_energy(design.lw_db + band_weighting(OCTAVES, "A")))
-    power *= np.isin(OCTAVE_NAMES, method.bands)
+    power = method.a_weighted_power(design.lw_db)
     share = np.array([np.bincount(climate.air, row, len(climate.airs)) for row in weight])
     share = share / np.maximum(share.sum(axis=1, keepdims=True), np.finfo(float).tiny)
     energy = np.zeros((len(PERIODS), sum(len(sheet.rays) for sheet in design.terms.sheets)))
@@ -167,7 +163,7 @@ def _downwind_energy(design: Prediction, climate: Climate, weight: Floats) -> Fl
             design.conditions, temperature_c=temperature_c, humidity_pct=humidity_pct, c0_db=None
         )
         heard = [
-            np.nansum(to_energy(sheet.transfer_db(1)[0]) * power[sheet.rays.source], 1) * sheet.rays.share
+            np.nansum(sheet.energy(1)[0] * power[sheet.rays.source], 1) * sheet.rays.share
             for sheet in method.terms(design.paths, in_air).sheets
         ]
         energy += np.outer(of_air, np.concatenate(heard))

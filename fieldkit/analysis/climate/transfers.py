@@ -13,9 +13,8 @@ import numpy as np
 import pandas as pd
 
 from fieldkit.acoustics.arrays import Floats, Ints
-from fieldkit.acoustics.bands import OCTAVE_NAMES, OCTAVES
+from fieldkit.acoustics.bands import OCTAVES
 from fieldkit.acoustics.decibels import to_energy
-from fieldkit.acoustics.weighting import band_weighting
 from fieldkit.analysis.climate.parts import Parts
 from fieldkit.analysis.climate.weathers import Climate
 from fieldkit.problems import Problems
@@ -49,7 +48,7 @@ def transfers(method: Method, paths: Paths, lw_db: Floats, climate: Climate, pro
 
     routes = [sheet.rays for sheet in predicted(0, 0)]
     direct, parts = routes[0], Parts.of(routes[0], len(paths) // len(lw_db), len(lw_db))
-    parent = np.concatenate([np.arange(len(direct)), *(rays.parent for rays in routes[1:])])
+    parent = np.concatenate([rays.direct_ray for rays in routes])
     sectors, ring = _ring(np.append(parts.bearing_deg, direct.bearing_deg))
     sector, of_direct = np.split(sectors, [parts.bearing_deg.size])
     category, cell, every_ray = (
@@ -77,9 +76,7 @@ def transfers(method: Method, paths: Paths, lw_db: Floats, climate: Climate, pro
     def in_air(air: int) -> Floats:
         return _stacked(_without_weather(method, sheet) for sheet in predicted(winds[np.argmax(known)], air))
 
-    power = np.nan_to_num(to_energy(lw_db + band_weighting(OCTAVES, "A"))) * np.isin(
-        OCTAVE_NAMES, method.bands
-    )
+    power = method.a_weighted_power(lw_db)
     power = power[direct.source[parent]] * np.concatenate([rays.share for rays in routes])[:, None]
     has_no_level = np.isnan(transfer_db).all(axis=-1, keepdims=True)
     by_band = np.where(has_no_level, np.nan, power[:, None] * np.nan_to_num(to_energy(transfer_db)))

@@ -6,15 +6,17 @@ import numpy as np
 
 from fieldkit.acoustics.arrays import Floats
 from fieldkit.acoustics.decibels import for_comparison, to_energy
+from fieldkit.propagation import hmri
 from fieldkit.propagation.geometry import STRAIGHT, Curve, Rays
 from fieldkit.propagation.geometry.ragged import firsts, rows_of, sums, take
 from fieldkit.propagation.hmri.volumes import plant_attenuation, plant_coefficients
-from fieldkit.propagation.iso9613.annex_a import RAY_RADIUS_M, foliage_attenuation
+from fieldkit.propagation.iso9613.annex_a import foliage_attenuation
+from fieldkit.propagation.iso9613.volumes import ARCHED
 
 _ON_THE_OUTLINE_M = 0.01
 
 # In favourable conditions each borrowed term keeps the ray of its own method.
-_FOLIAGE_RAY, _PLANT_RAY = Curve(least_m=RAY_RADIUS_M), Curve(distances=8)
+_FOLIAGE_RAY, _PLANT_RAY = ARCHED, hmri.CURVE
 
 
 def volume_gains(rays: Rays, curve: Curve) -> dict[str, Floats]:

@@ -149,8 +149,7 @@ def _mirrors(rays: Rays) -> Floats:
     if "reflections" not in vars(rays):  # the method has not sought any
         return np.zeros(len(rays))
     found = rays.reflections
-    assert found.rays.parent is not None
-    return sums(found.rays.parent[found.reflectors.ray], (found.reflectors.screen + 3.0) ** 2, len(rays))
+    return sums(found.rays.direct_ray[found.reflectors.ray], (found.reflectors.screen + 3.0) ** 2, len(rays))
 
 
 def _outer_screens(rays: Rays) -> Floats:

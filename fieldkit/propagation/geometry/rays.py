@@ -49,6 +49,11 @@ class Rays:
     def __len__(self) -> int:
         return len(self.pair)
 
+    @property
+    def direct_ray(self) -> Ints:
+        """Of each ray: its parent, or itself if it is direct."""
+        return np.arange(len(self)) if self.parent is None else self.parent
+
     def once(self, work: Callable[..., Result], *arguments: Hashable) -> Result:
         """``work(rays, *arguments)``, kept for the next weather. It may depend on geometry only."""
         if (key := (work, *arguments)) not in self._kept:

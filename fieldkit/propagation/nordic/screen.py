@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from fieldkit.acoustics.arrays import Bools, Floats, Ints
 from fieldkit.acoustics.bands import OCTAVES
+from fieldkit.propagation.geometry.ragged import take
 
 CENTRES_HZ = np.array(OCTAVES)
 WAVELENGTHS_M = 340 / CENTRES_HZ
@@ -54,8 +55,7 @@ class Screens:
     """(screens, left and right): sl and sr."""
 
     def __getitem__(self, chosen: Ints | Bools) -> "Screens":
-        rows = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
-        return Screens(*(values.take(rows, axis=0) for values in vars(self).values()))
+        return take(self, chosen)
 
     @property
     def sight_m(self) -> Floats:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from fieldkit.acoustics.arrays import Floats
+from fieldkit.problems import printable
 
 INK, SOFT, PALE = "#1d2733", "#566372", "#dfe5eb"
 _HARD, _POROUS = np.array([0xD9, 0xDC, 0xE0]), np.array([0xE9, 0xF3, 0xDC])
@@ -36,7 +37,7 @@ def ground_style(g: float) -> str:
 
 def as_text(words: str) -> str:
     """XML has no place for control characters, even escaped."""
-    return escape("".join(letter if letter.isprintable() else " " for letter in words))
+    return escape(printable(words))
 
 
 def text(x: float, y: float, words: str, anchor: str = "start", style: str = f'fill="{SOFT}"') -> str:

@@ -7,12 +7,11 @@ import numpy as np
 
 from fieldkit.acoustics.arrays import Floats, Ints
 from fieldkit.propagation import hmri
+from fieldkit.propagation.cnossos.arcs import FAVOURABLE
 from fieldkit.propagation.geometry import STRAIGHT, Curve, Rays
 from fieldkit.propagation.hmri.obstacles import screens_of
 from fieldkit.propagation.hmri.screens import NONE
 from fieldkit.propagation.iso9613.screening import near_sides
-
-_FAVOURABLE = Curve(least_m=1000, distances=8)
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,7 @@ def _band(curve: Curve, rays: Rays, ray: int) -> Routes:
 
 def _band_under_an_arc(rays: Rays, ray: int) -> Routes:
     """The homogeneous way over the top. The favourable one, drawn in straight lines, could cut a roof."""
-    return Routes(_FAVOURABLE, _band(STRAIGHT, rays, ray).tops)
+    return Routes(FAVOURABLE, _band(STRAIGHT, rays, ray).tops)
 
 
 def _one_edge(rays: Rays, ray: int) -> Routes:

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from fieldkit.acoustics.arrays import Floats
+from fieldkit.problems import printable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, SKY, ORANGE, RED, GREEN = "#0072B2", "#56B4E9", "#E69F00", "#D55E00", "#009E73"
@@ -66,7 +67,7 @@ def panels(
 
 
 def short(text: str, most: int = 26) -> str:
-    text = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+    text = " ".join(printable(text).split())
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 

@@ -69,7 +69,7 @@ def receivers_limits(site: Site, indicator: str | None = None) -> list[float]:
         return []
     limits = set()
     for receiver in site.receivers:
-        by_period = [receiver.limit_dba if own is None else own for own in receiver.period_limits_dba]
+        by_period = receiver.limits_in_force_dba
         if indicator in PERIODS:
             limits.add(by_period[PERIODS.index(indicator)])
         elif indicator is None or len(set(by_period)) == 1:

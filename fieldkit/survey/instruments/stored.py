@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from fieldkit.problems import InputError, Problems
+from fieldkit.problems import InputError, Problems, printable
 from fieldkit.readers.text import read_text
 from fieldkit.survey.settings_file import key_place, parse_toml
 from fieldkit.survey.validation import shown, tidy_key
@@ -52,5 +52,4 @@ def read_versioned(path: Path, problems: Problems) -> tuple[dict[str, Any], str]
 
 
 def toml_text(text: str) -> str:
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    return '"{}"'.format(printable.replace("\\", "\\\\").replace('"', '\\"'))
+    return '"{}"'.format(printable(text).replace("\\", "\\\\").replace('"', '\\"'))

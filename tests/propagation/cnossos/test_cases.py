@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fieldkit
-from tests.propagation.test_iso_cases import BANDS, MOVES, moved
+from tests.propagation.test_iso_cases import BANDS, MOVES, moved_site
 
 NUMBERS = (1, 2, 4, 5, 6, 7, 8, 9, 10, 11, 13, 15, 16, 18, 19, 20, 21, 23, 24, 25, 26, 27, 28)
 cases = pytest.mark.parametrize("name", [f"TC{number:02}" for number in NUMBERS])
@@ -35,11 +35,7 @@ def test_no_case_is_left_out(shared):
 @pytest.mark.parametrize("move", MOVES)
 def test_level(published, move, write):
     path, case = published
-    site, backwards = json.loads(path.read_text()), move == "reordered"
-    for feature in site["features"]:
-        feature["geometry"]["coordinates"] = moved(feature["geometry"]["coordinates"], MOVES[move], backwards)
-    site["features"] = site["features"][:: -1 if backwards else 1]
-    path = write("site.geojson", json.dumps(site))
+    path = write("site.geojson", moved_site(path, move))
     for key, lateral in (("expected", case["lateral"]), ("expected_without_lateral", False)):
         if key in case:
             found = predicted(path, case, lateral=lateral).loc[0, [*BANDS, "dba"]].tolist()
